@@ -37,7 +37,10 @@ export type Action =
 export interface SyscallPolicy {
   readonly default: Action;
   readonly defaultOrigin: Origin;
+  /** The first rule that matches a call decides it. */
   readonly rules: readonly SyscallRule[];
+  /** runc's stub: a call numbered above this one, and matched by no rule, fails with ENOSYS. */
+  readonly enosysAfter?: { readonly name: string; readonly origin: Origin };
 }
 
 export interface SyscallRule {
@@ -98,5 +101,12 @@ export interface MountRule {
   readonly fstype?: string;
   readonly source?: string;
   readonly target?: string;
+  readonly options?: MountOptions;
   readonly origin: Origin;
+}
+
+/** MS_* flags. A mount matches when it has every required flag, and no others but the optional. */
+export interface MountOptions {
+  readonly required: number;
+  readonly optional: number;
 }

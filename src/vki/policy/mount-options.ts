@@ -1,0 +1,26 @@
+/** mount(2)'s flags under the names that AppArmor and a vKI give them. */
+
+export const MS = {
+  ro: 1 << 0,
+  nosuid: 1 << 1,
+  nodev: 1 << 2,
+  noexec: 1 << 3,
+  sync: 1 << 4,
+  remount: 1 << 5,
+  mand: 1 << 6,
+  dirsync: 1 << 7,
+  noatime: 1 << 10,
+  nodiratime: 1 << 11,
+  bind: 1 << 12,
+  move: 1 << 13,
+  rec: 1 << 14,
+  silent: 1 << 15,
+  acl: 1 << 16,
+  unbindable: 1 << 17,
+  private: 1 << 18,
+  slave: 1 << 19,
+  shared: 1 << 20,
+  relatime: 1 << 21,
+  iversion: 1 << 23,
+  strictatime: 1 << 24,
+} as const;
