@@ -46,7 +46,7 @@ function rank({ keyword }: ErrorObject): number {
 
 function word(error: ErrorObject, here: ErrorObject[], subject: string): string {
   const { keyword, params, data } = error;
-  const schema: Schema = error.parentSchema ?? {};
+  const schema = error.parentSchema as Schema;
   const all = (name: string): ErrorObject[] => here.filter((other) => other.keyword === name);
   const words = [...all('enum'), ...all('const')].flatMap((other) => other.schema).map(String);
   switch (keyword) {
