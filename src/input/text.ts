@@ -1,5 +1,6 @@
 /** Turns a user's file into text, however an editor or a shell saved it. */
 import { closeSync, openSync, readSync } from 'node:fs';
+import { retryWhileBusy } from './blocking.js';
 import { InputError } from './errors.js';
 import { fileError } from './file-error.js';
 
@@ -59,7 +60,7 @@ function readToEnd(fd: number, file: string): Buffer {
   const chunk = Buffer.allocUnsafe(2 ** 16);
   const pieces: Buffer[] = [];
   let total = 0;
-  for (let count; (count = readBlocking(fd, chunk)) > 0;) {
+  for (let count; (count = retryWhileBusy(() => readSync(fd, chunk))) > 0;) {
     total += count;
     if (total > MAX_TEXT_BYTES) {
       throw new InputError(`is larger than the limit of ${MAX_TEXT_BYTES / 2 ** 20} MiB`, { file });
@@ -67,18 +68,6 @@ function readToEnd(fd: number, file: string): Buffer {
     pieces.push(Buffer.from(chunk.subarray(0, count)));
   }
   return Buffer.concat(pieces);
-}
-
-/** A parent process may leave standard input non-blocking. */
-function readBlocking(fd: number, chunk: Buffer): number {
-  for (;;) {
-    try {
-      return readSync(fd, chunk);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
-    }
-  }
 }
 
 function isValid(bytes: Uint8Array, encoding: Encoding): boolean {

@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileError } from '../input/file-error.js';
+import { writeStdout } from './stdio.js';
 
 const STANDARD_OUTPUT = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
 
@@ -11,7 +12,7 @@ const STANDARD_OUTPUT = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
  */
 export function writeFileAtomic(path: string, data: string | Uint8Array): void {
   if (STANDARD_OUTPUT.includes(path)) {
-    process.stdout.write(data);
+    writeStdout(data);
     return;
   }
   try {

@@ -1,0 +1,1 @@
+export { Completion as default } from '../../cli/completion.js';
