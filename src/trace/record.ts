@@ -57,3 +57,5 @@ export interface SyscallRecord extends Syscall {
 export function intValue(value: number | bigint): IntValue {
   return { kind: 'int', value: BigInt(value) };
 }
+
+export const UNKNOWN_RESULT: Result = { kind: 'unknown' };
