@@ -54,6 +54,23 @@ export interface SyscallRecord extends Syscall {
   readonly text: string;
 }
 
+/** What `readTraces` gives: a record with shortcuts that cost far less than `args` and `result`. */
+export interface TraceRecord extends SyscallRecord {
+  /** The result as the kernel returns it, so `-2` for ENOENT; undefined when unknown. */
+  readonly returned: number | undefined;
+  /** An integer argument, such as a descriptor; undefined for any other kind. */
+  intArg(index: number): number | undefined;
+}
+
+/** Takes the calls of traces, a thread's in order, and each after the call that made its thread. */
+export interface TraceSink {
+  /** A trace begins whose pids have nothing to do with those before it. */
+  begin?(file: string): void;
+  syscall(record: TraceRecord): void;
+  /** A thread has ended. */
+  exit?(pid: number): void;
+}
+
 export function intValue(value: number | bigint): IntValue {
   return { kind: 'int', value: BigInt(value) };
 }

@@ -103,7 +103,7 @@ function parseDirective(body: string, origin: Origin): Pick<DirectiveLine, 'name
   const words: string[] = [];
   const word = /\s*(\S+)/y;
   word.lastIndex = 1;
-  for (let found; (found = word.exec(body)?.[1]) && !found.startsWith('#'); ) {
+  for (let found; (found = word.exec(body)?.[1]) && !found.startsWith('#');) {
     if (!found.startsWith('"')) {
       words.push(found);
       continue;

@@ -28,7 +28,11 @@ export interface ParseCallOptions {
 }
 
 /** Reads `name(arguments)`, then an optional `= RESULT` or `= $name`, then an optional `# comment`. */
-export function parseCall(text: string, origin: Origin, options: ParseCallOptions = {}): ParsedCall {
+export function parseCall(
+  text: string,
+  origin: Origin,
+  options: ParseCallOptions = {},
+): ParsedCall {
   const { lenient = false, arch = 'x86_64' } = options;
   const cursor = new Cursor(text, origin, !lenient);
   const name = parseName(cursor, arch);
@@ -60,7 +64,10 @@ function parseOutcome(cursor: Cursor): Pick<ParsedCall, 'expected' | 'bind'> {
   return expected.kind === 'unknown' ? {} : { expected };
 }
 
-function convertRawOpenFlags({ name, args, text }: { name: string; args: Value[]; text: string }, arch: Arch): void {
+function convertRawOpenFlags(
+  { name, args, text }: { name: string; args: Value[]; text: string },
+  arch: Arch,
+): void {
   const index = ['open', 'openat'].indexOf(name) + 1;
   const flags = args[index];
   if (index > 0 && flags?.kind === 'int' && /", \d/.test(text)) {

@@ -94,7 +94,7 @@ function parseConstant(cursor: Cursor, word: string): bigint | undefined {
   // An ioctl number with several names is printed as `SNDCTL_TMR_START or TCSETS`.
   if (cursor.text.startsWith(' or ', cursor.at)) {
     let known = value;
-    for (let other; (other = cursor.match(/or (\w+)/y)?.[1]); ) known ??= constantValue(other);
+    for (let other; (other = cursor.match(/or (\w+)/y)?.[1]);) known ??= constantValue(other);
     if (known !== undefined) return known;
   }
   if (value !== undefined) return value;

@@ -8,9 +8,19 @@ const same: Macro = (value = 0n) => value;
 const MACROS = new Map<string, Macro>([
   ['htons', same],
   ['htonl', same],
-  ['makedev', (major = 0n, minor = 0n) =>
-    ((major & ~0xfffn) << 32n) | ((major & 0xfffn) << 8n) | ((minor & ~0xffn) << 12n) | (minor & 0xffn)],
-  ['_IOC', (direction = 0n, type = 0n, nr = 0n, size = 0n) => (direction << 30n) | (size << 16n) | (type << 8n) | nr],
+  [
+    'makedev',
+    (major = 0n, minor = 0n) =>
+      ((major & ~0xfffn) << 32n) |
+      ((major & 0xfffn) << 8n) |
+      ((minor & ~0xffn) << 12n) |
+      (minor & 0xffn),
+  ],
+  [
+    '_IOC',
+    (direction = 0n, type = 0n, nr = 0n, size = 0n) =>
+      (direction << 30n) | (size << 16n) | (type << 8n) | nr,
+  ],
   ['QCMD', (command = 0n, type = 0n) => (command << 8n) | (type & 0xffn)],
   ['IOPRIO_PRIO_VALUE', (kind = 0n, level = 0n) => (kind << 13n) | level],
   ['KERNEL_VERSION', (a = 0n, b = 0n, c = 0n) => (a << 16n) + (b << 8n) + c],

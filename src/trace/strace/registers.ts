@@ -1,6 +1,10 @@
 /** Puts arguments in x86-64's register order, where strace names, merges or omits registers. */
 import {
-  FUTEX_CMD_MASK, FUTEX_LOCK_PI, FUTEX_LOCK_PI2, FUTEX_WAIT_BITSET, FUTEX_WAKE_BITSET,
+  FUTEX_CMD_MASK,
+  FUTEX_LOCK_PI,
+  FUTEX_LOCK_PI2,
+  FUTEX_WAIT_BITSET,
+  FUTEX_WAKE_BITSET,
 } from '../../abi/constants/futex.js';
 import { unknownWord } from '../../input/suggest.js';
 import { intValue, type Value } from '../record.js';
@@ -19,12 +23,13 @@ const CLONE_REGISTERS: ReadonlyMap<string, number> = new Map([
 ]);
 
 /** For each futex command: how many arguments strace prints, and where the others belong. */
-const FUTEX_GAPS: ReadonlyMap<number, readonly [printed: number, at: number, omitted: number]> = new Map([
-  [FUTEX_LOCK_PI, [3, 2, 1]],
-  [FUTEX_LOCK_PI2, [3, 2, 1]],
-  [FUTEX_WAIT_BITSET, [5, 4, 1]],
-  [FUTEX_WAKE_BITSET, [4, 3, 2]],
-]);
+const FUTEX_GAPS: ReadonlyMap<number, readonly [printed: number, at: number, omitted: number]> =
+  new Map([
+    [FUTEX_LOCK_PI, [3, 2, 1]],
+    [FUTEX_LOCK_PI2, [3, 2, 1]],
+    [FUTEX_WAIT_BITSET, [5, 4, 1]],
+    [FUTEX_WAKE_BITSET, [4, 3, 2]],
+  ]);
 
 export function inRegisterOrder(name: string, members: readonly Member[], cursor: Cursor): Value[] {
   if (name === 'clone' && members[0]?.name !== undefined) return cloneRegisters(members, cursor);
@@ -33,7 +38,8 @@ export function inRegisterOrder(name: string, members: readonly Member[], cursor
   if ((name === 'preadv2' || name === 'pwritev2') && args.length === 5) args.splice(4, 0, ZERO);
   const operation = args[1];
   if ((name === 'futex' || name === 'futex_time64') && operation?.kind === 'int') {
-    const [printed, at = 0, omitted = 0] = FUTEX_GAPS.get(Number(operation.value) & FUTEX_CMD_MASK) ?? [];
+    const [printed, at = 0, omitted = 0] =
+      FUTEX_GAPS.get(Number(operation.value) & FUTEX_CMD_MASK) ?? [];
     if (args.length === printed) args.splice(at, 0, ...Array<Value>(omitted).fill(ZERO));
   }
   return args;

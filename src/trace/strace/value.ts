@@ -44,7 +44,10 @@ export function parseMembers(cursor: Cursor, closer: ')' | ']' | '}'): Member[] 
 }
 
 function parseMember(cursor: Cursor, closer: string): Value {
-  cursor.peek();
+  // Some versions print only a comment for a buffer: `getdents(3, /* 26 entries */, 32768)`.
+  if (cursor.peek() === ',' && cursor.text.endsWith('*/', cursor.at)) {
+    return { kind: 'unknown', text: '...' };
+  }
   const start = cursor.at;
   const value = parseValue(cursor);
   // `in => out`: the argument is what went in.
@@ -149,7 +152,7 @@ function parseVariable(cursor: Cursor): Value | undefined {
 function skipMember(cursor: Cursor): void {
   const { text } = cursor;
   let depth = 0;
-  for (let char; (char = cursor.peek()) !== ''; ) {
+  for (let char; (char = cursor.peek()) !== '';) {
     if (depth === 0 && (char === ',' || isCloser(char))) return;
     if (char === '"') cursor.at = closingQuote(text, cursor.at);
     else if (isCloser(char)) depth--;
