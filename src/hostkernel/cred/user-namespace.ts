@@ -1,0 +1,42 @@
+/** What an id shows as where it has no mapping. */
+export const OVERFLOW_ID = 65534;
+
+/** `count` ids from `first` in a namespace are the kernel's ids from `kernelFirst`. */
+export interface IdExtent {
+  readonly first: number;
+  readonly kernelFirst: number;
+  readonly count: number;
+}
+
+export class IdMap {
+  extents: readonly IdExtent[] = [];
+
+  /** make_kuid */
+  toKernel(id: number): number | undefined {
+    const extent = this.extents.find(({ first, count }) => id >= first && id < first + count);
+    return extent && id - extent.first + extent.kernelFirst;
+  }
+
+  /** from_kuid */
+  fromKernel(id: number): number | undefined {
+    const extent = this.extents.find((e) => id >= e.kernelFirst && id < e.kernelFirst + e.count);
+    return extent && id - extent.kernelFirst + extent.first;
+  }
+
+  /** from_kuid_munged */
+  show(id: number): number {
+    return this.fromKernel(id) ?? OVERFLOW_ID;
+  }
+}
+
+export class UserNamespace {
+  readonly uids = new IdMap();
+  readonly gids = new IdMap();
+
+  constructor(
+    readonly id: number,
+    readonly parent: UserNamespace | undefined,
+    /** The effective uid of the task that made it. */
+    readonly owner: number,
+  ) {}
+}

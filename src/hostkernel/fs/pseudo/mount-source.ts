@@ -1,0 +1,109 @@
+/** Turns a tree of pseudo nodes into a mountable filesystem. */
+import { S_IFDIR, S_IFLNK, S_IFREG } from '../../../abi/constants/fs.js';
+import type { Errno } from '../../../abi/errno.js';
+import { Cgroup } from '../../task/cgroup.js';
+import type { Task } from '../../task/task.js';
+import type { DirectorySource } from '../dentry.js';
+import { Inode } from '../inode.js';
+import { Superblock, type PseudoType } from '../superblock.js';
+import type { PseudoDirectory, PseudoInstance, PseudoNode, PseudoScope } from './node.js';
+import type { FixedDirectory, PseudoFiles } from './registry.js';
+
+/** A new instance of /proc, /sys or a cgroup hierarchy, as `task`'s namespaces see it. */
+export function newPseudoFs(task: Task, type: PseudoType): Superblock {
+  const sb = new Superblock(task.kernel, type, task.cred.userNamespace);
+  const scopes = {
+    proc: { pidNamespace: task.pidNamespace },
+    sysfs: {},
+    cgroup: { cgroup: task.namespaces.cgroup.root },
+    cgroup2: { cgroup: task.namespaces.cgroup.root },
+  };
+  fillPseudoFs(sb, type, scopes[type]);
+  return sb;
+}
+
+export function fillPseudoFs(sb: Superblock, type: PseudoType, scope: PseudoScope): void {
+  const node = rootNode(sb.kernel.pseudoFiles, type);
+  sb.root.inode.mode = S_IFDIR | node.mode;
+  sb.root.inode.pseudo = { node, scope };
+  sb.root.source = directorySource(sb, node, scope);
+}
+
+function rootNode({ roots }: PseudoFiles, type: PseudoType): PseudoDirectory {
+  if (type === 'proc') return procRoot(roots.proc, roots.pid);
+  return type === 'sysfs' ? roots.sysfs : cgroupDirectory(roots[type]);
+}
+
+function directorySource(
+  sb: Superblock,
+  node: PseudoDirectory,
+  scope: PseudoScope,
+): DirectorySource {
+  return {
+    volatile: true,
+    names: () => node.names(scope),
+    lookup(name, cached) {
+      const found = node.lookup(scope, name);
+      if (!found) return undefined;
+      const inode = cached && isSame(cached.pseudo, found) ? cached : newInode(sb, found);
+      // What is in /proc/PID belongs to whoever the task is now.
+      if (found.scope.subject) ({ euid: inode.uid, egid: inode.gid } = found.scope.subject.cred);
+      if (inode === cached || !('lookup' in found.node)) return { inode };
+      return { inode, source: directorySource(sb, found.node, found.scope) };
+    },
+  };
+}
+
+function isSame(a: PseudoInstance | undefined, b: PseudoInstance): boolean {
+  return (
+    a?.node === b.node && a.scope.subject === b.scope.subject && a.scope.cgroup === b.scope.cgroup
+  );
+}
+
+function newInode(sb: Superblock, instance: PseudoInstance): Inode {
+  const inode = new Inode(sb, typeOf(instance.node) | instance.node.mode, 0, 0);
+  inode.pseudo = instance;
+  return inode;
+}
+
+function typeOf(node: PseudoNode): number {
+  return 'lookup' in node ? S_IFDIR : 'follow' in node ? S_IFLNK : S_IFREG;
+}
+
+/** The registered files, and a directory for each task of the mount's pid namespace. */
+function procRoot(files: FixedDirectory, perTask: FixedDirectory): PseudoDirectory {
+  return {
+    mode: files.mode,
+    names: ({ pidNamespace }) => [
+      ...files.names(),
+      ...[...(pidNamespace?.tasks.keys() ?? [])].map(String),
+    ],
+    lookup(scope, name) {
+      const subject = /^[1-9]\d*$/.test(name)
+        ? scope.pidNamespace?.tasks.get(Number(name))
+        : undefined;
+      return subject ? { node: perTask, scope: { ...scope, subject } } : files.lookup(scope, name);
+    },
+  };
+}
+
+/** The control files, and a directory for each child group. */
+function cgroupDirectory(files: FixedDirectory): PseudoDirectory {
+  const node: PseudoDirectory = {
+    mode: files.mode,
+    names: ({ cgroup }) => [...files.names(), ...(cgroup?.children.keys() ?? [])],
+    lookup(scope, name) {
+      const cgroup = scope.cgroup?.children.get(name);
+      return cgroup ? { node, scope: { cgroup } } : files.lookup(scope, name);
+    },
+    mkdir: ({ cgroup }, name) => void new Cgroup(name, cgroup),
+    rmdir({ task, cgroup }, name): Errno | undefined {
+      const child = cgroup?.children.get(name);
+      const tasks = [...task.kernel.init.pidNamespace.tasks.values()];
+      if (child?.children.size || tasks.some((each) => each.cgroup === child)) return 'EBUSY';
+      cgroup?.children.delete(name);
+      return undefined;
+    },
+  };
+  return node;
+}

@@ -1,0 +1,3 @@
+import type { SyscallRow } from '../syscalls/row.js';
+
+export const mmRows: readonly SyscallRow[] = [];

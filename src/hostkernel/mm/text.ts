@@ -1,0 +1,4 @@
+/** This subsystem's hookable functions. */
+export type MmText = object;
+
+export const mmText: MmText = {};

@@ -1,0 +1,4 @@
+/** A task's scheduling state. */
+export class SchedEntity {
+  nice = 0;
+}

@@ -1,0 +1,4 @@
+/** This subsystem's hookable functions. */
+export type SchedText = object;
+
+export const schedText: SchedText = {};
