@@ -1,4 +1,5 @@
 /** A container image as a read-only tree. It is synchronous, because the emulated kernel is. */
+import { walk } from './walk.js';
 
 export interface Image {
   /** As the user gave it. */
@@ -39,32 +40,7 @@ export interface ImageNode {
   read(): Buffer;
 }
 
-/** Linux's MAXSYMLINKS. */
-const MAX_SYMLINKS = 40;
-
 /** The node at `path`, following symbolic links as a process rooted in the image would. */
 export function resolveInImage(image: Pick<Image, 'root'>, path: string): ImageNode | undefined {
-  const trail: ImageNode[] = [];
-  const pending = path.split('/').reverse();
-  let links = 0;
-  for (let name; (name = pending.pop()) !== undefined;) {
-    const current = trail.at(-1) ?? image.root;
-    if (!isDirectory(current)) return undefined;
-    if (name === '..') trail.pop();
-    if (name === '' || name === '.' || name === '..') continue;
-    const node = current.children().get(name);
-    if (!node) return undefined;
-    if (node.target === undefined) {
-      trail.push(node);
-      continue;
-    }
-    if (++links > MAX_SYMLINKS) return undefined;
-    if (node.target.startsWith('/')) trail.length = 0;
-    pending.push(...node.target.split('/').reverse());
-  }
-  return trail.at(-1) ?? image.root;
-}
-
-export function isDirectory({ mode }: Pick<ImageNode, 'mode'>): boolean {
-  return (mode & 0o170000) === 0o040000;
+  return walk(image.root, path, (directory, name) => directory.children().get(name));
 }
