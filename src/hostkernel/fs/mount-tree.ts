@@ -35,6 +35,7 @@ export function detachMount(mount: Mount): void {
 export function cloneMount(from: Path, recursive: boolean, copies?: Map<Mount, Mount>): Mount {
   const copy = new Mount(from.dentry, from.mount.flags, from.mount.source);
   copy.lockedFlags = from.mount.lockedFlags;
+  copy.alias = from.mount.alias;
   if (from.mount.propagation === 'shared') copy.propagation = 'shared';
   copies?.set(from.mount, copy);
   for (const [dentry, child] of recursive ? from.mount.children : []) {
@@ -45,6 +46,14 @@ export function cloneMount(from: Path, recursive: boolean, copies?: Map<Mount, M
     attachMount(childCopy, { mount: copy, dentry });
   }
   return copy;
+}
+
+/** Mounts the tree at `from` a second time, at `to` in the same namespace. */
+export function bindMount(from: Path, to: Path, recursive: boolean): Mount {
+  const mount = cloneMount(from, recursive);
+  for (const each of mount.tree()) each.alias = true;
+  attachMount(mount, to);
+  return mount;
 }
 
 /** copy_mnt_ns. It moves the root and working directory of `fs` into the copy. */

@@ -21,6 +21,8 @@ export class Mount {
   locked = false;
   /** The flags that a remount may not clear, for the same reason. */
   lockedFlags = 0;
+  /** A bind mount of something that its namespace also has under another name. */
+  alias = false;
   /** Recorded for the checks that depend on it. Mount events do not propagate. */
   propagation: 'private' | 'shared' | 'unbindable' = 'private';
 

@@ -2,7 +2,7 @@
 import type { Arch } from '../../abi/arch.js';
 import { decodeBytes } from '../../abi/bytes.js';
 import type { Capability } from '../../abi/capabilities.js';
-import type { Errno } from '../../abi/errno.js';
+import { isErrno, type Errno } from '../../abi/errno.js';
 import type { Origin } from '../../input/errors.js';
 import type { Syscall, Value } from '../../trace/record.js';
 import type { Kernel } from '../kernel.js';
@@ -154,4 +154,9 @@ export function itemsOf(value: Value | undefined): readonly Value[] | undefined 
 /** The number in a field or item. One that is left out is zero, as in a C initializer. */
 export function numberOf(value: Value | undefined): number {
   return value?.kind === 'int' ? Number(value.value) : 0;
+}
+
+/** The ruling that decided a finished call. A refused check that it got past decided nothing. */
+export function rulingOn({ ruling, returned }: Call): Ruling | undefined {
+  return ruling?.by === 'syscall' || isErrno(returned) ? ruling : undefined;
 }

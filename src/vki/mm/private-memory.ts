@@ -1,0 +1,12 @@
+import type { Policy } from '../policy/policy.js';
+import type { Binding, Subsystem } from '../subsystem.js';
+
+export class PrivateMemory implements Subsystem {
+  constructor(readonly binding: Binding) {}
+
+  configure(_policy: Policy): void {}
+
+  inspect(): Record<string, unknown> {
+    return {};
+  }
+}

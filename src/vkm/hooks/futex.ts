@@ -1,0 +1,6 @@
+import type { HookSet } from '../hook-set.js';
+import type { Vkm } from '../vkm.js';
+
+export function futexHooks(_vkm: Vkm): HookSet {
+  return { patches: {} };
+}
