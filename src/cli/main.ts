@@ -2,8 +2,8 @@
 import { InputError } from '../input/errors.js';
 import { unknownWord } from '../input/suggest.js';
 import { writeStderr, writeStdout } from '../output/stdio.js';
-import { type Binary, type CommandClass, globalFlags } from './binary.js';
-import type { BaseCommand } from './command.js';
+import { type Binary, type CommandClass, globalFlags, type Globals } from './binary.js';
+import { type BaseCommand, Flags } from './command.js';
 import { EXIT_BAD_INPUT, reportError } from './diagnostics.js';
 import { parseArguments, UsageError } from './parse.js';
 
@@ -11,10 +11,14 @@ const HELP_FLAGS = ['--help', '-h'];
 const VERSION_FLAGS = ['--version', '-v'];
 
 export async function main(binary: Binary, argv: readonly string[]): Promise<number> {
-  const { name, rest, help } = splitCommandLine(binary, argv);
+  const { name, leading, rest, help } = splitCommandLine(binary, argv);
+  let globals: Globals = {};
   let command: BaseCommand | undefined;
   try {
     if (name === undefined) return await withoutCommand(binary, rest, help);
+    // An engine that drives the runtime looks for every error in the log, bad usage too.
+    if (leading.some((word) => word.startsWith('--log')))
+      globals = await parseGlobals(binary, leading);
     const Command = await loadCommand(binary, name);
     if (help) {
       const { commandHelp } = await import('./help.js');
@@ -28,7 +32,7 @@ export async function main(binary: Binary, argv: readonly string[]): Promise<num
     if (error instanceof UsageError) {
       error.message += ` (see "${[binary.name, name].join(' ').trim()} --help")`;
     }
-    return reportError(binary.name, error, command?.globals ?? {});
+    return reportError(binary.name, error, { ...globals, ...command?.globals });
   }
 }
 
@@ -36,7 +40,7 @@ export async function main(binary: Binary, argv: readonly string[]): Promise<num
 function splitCommandLine(
   binary: Binary,
   argv: readonly string[],
-): { name?: string; rest: string[]; help: boolean } {
+): { name?: string; leading: string[]; rest: string[]; help: boolean } {
   const globals = globalFlags(binary.name);
   const takesValue = (word = ''): boolean => globals[word.replace(/^--/, '')]?.type === 'option';
   let index = 0;
@@ -45,7 +49,12 @@ function splitCommandLine(
   const rest = argv.toSpliced(index, 1);
   if (name === 'help') return { ...splitCommandLine(binary, rest), help: true };
   const own = rest.includes('--') ? rest.slice(0, rest.indexOf('--')) : rest;
-  return { name, rest, help: own.some((word) => HELP_FLAGS.includes(word)) };
+  return {
+    name,
+    leading: argv.slice(0, index),
+    rest,
+    help: own.some((word) => HELP_FLAGS.includes(word)),
+  };
 }
 
 async function loadCommand({ commands }: Binary, name: string): Promise<CommandClass> {
@@ -59,8 +68,13 @@ async function withoutCommand(binary: Binary, argv: string[], help: boolean): Pr
     writeStdout(`${binary.name} version ${binary.version}\n`);
     return 0;
   }
-  if (!help) await parseArguments(argv, { flags: globalFlags(binary.name), args: {} });
+  if (!help) await parseGlobals(binary, argv);
   const { binaryHelp } = await import('./help.js');
   (help ? writeStdout : writeStderr)(await binaryHelp(binary));
   return help ? 0 : EXIT_BAD_INPUT;
+}
+
+async function parseGlobals(binary: Binary, argv: string[]): Promise<Globals> {
+  const flags = { ...globalFlags(binary.name), version: Flags.boolean() };
+  return (await parseArguments(argv, { flags, args: {} })).flags as Globals;
 }

@@ -45,7 +45,6 @@ export async function renderPlot(chart: Chart): Promise<string> {
     marginRight: 30,
     marginTop: 30,
     marginBottom: 50,
-    style: 'font-size: 12px',
     y: {
       label: safeLine(chart.yLabel),
       type: chart.yScale,
@@ -55,6 +54,7 @@ export async function renderPlot(chart: Chart): Promise<string> {
     },
     ...(chart.kind === 'line' ? lines(plot, chart) : bars(plot, chart)),
   });
+  body.setAttribute('font-size', '12');
   const { elements, bottom } = heading(chart);
   const height = bottom + PLOT_HEIGHT;
   return [
