@@ -1,6 +1,9 @@
 /** Names and compares what a policy does with a syscall. */
 import type { Action } from './policy.js';
 
+export const ALLOW: Action = { kind: 'allow' };
+export const ENOSYS: Action = { kind: 'errno', errno: 'ENOSYS' };
+
 /** The action as a vKI spells it: `allow`, `log`, `EPERM`, `kill`, `killThread` or `trap`. */
 export function actionName(action: Action): string {
   if (action.kind === 'errno') return action.errno;

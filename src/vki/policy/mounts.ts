@@ -1,8 +1,20 @@
 /** Decides mounts, unmounts and pivots, as AppArmor's rules of those names do. */
+import {
+  MS_BIND,
+  MS_MGC_MSK,
+  MS_MGC_VAL,
+  MS_MOVE,
+  MS_PRIVATE,
+  MS_REC,
+  MS_REMOUNT,
+  MS_SHARED,
+  MS_SILENT,
+  MS_SLAVE,
+  MS_UNBINDABLE,
+} from '../../abi/constants/mount.js';
 import type { Origin } from '../../input/errors.js';
 import { GlobAutomaton } from './automaton.js';
 import { parseGlob } from './glob.js';
-import { MS } from './mount-options.js';
 import type { MountOptions, MountRule, RuleSet } from './policy.js';
 import { refusal } from './rule-set.js';
 
@@ -16,9 +28,7 @@ export interface MountRequest {
   readonly flags?: number | undefined;
 }
 
-const PROPAGATION = MS.unbindable | MS.private | MS.slave | MS.shared;
-const MAGIC_MASK = 0xffff0000;
-const MAGIC = 0xc0ed0000;
+const PROPAGATION = MS_UNBINDABLE | MS_PRIVATE | MS_SLAVE | MS_SHARED;
 
 const automata = new WeakMap<MountRule, GlobAutomaton>();
 
@@ -39,11 +49,11 @@ export function decideMount(
 
 /** The flags that apparmor_sb_mount shows to the rules, which depend on the kind of mount. */
 function mediatedFlags(given: number): number {
-  const flags = (given & MAGIC_MASK) >>> 0 === MAGIC ? given & ~MAGIC_MASK : given;
-  if (flags & MS.remount) return flags;
-  if (flags & MS.bind) return flags & (MS.bind | MS.rec);
-  if (flags & PROPAGATION) return flags & (PROPAGATION | MS.rec | MS.silent);
-  return flags & MS.move ? MS.move : flags;
+  const flags = (given & MS_MGC_MSK) >>> 0 === MS_MGC_VAL ? given & ~MS_MGC_MSK : given;
+  if (flags & MS_REMOUNT) return flags;
+  if (flags & MS_BIND) return flags & (MS_BIND | MS_REC);
+  if (flags & PROPAGATION) return flags & (PROPAGATION | MS_REC | MS_SILENT);
+  return flags & MS_MOVE ? MS_MOVE : flags;
 }
 
 function optionsMatch(options: MountOptions | undefined, flags: number): boolean {

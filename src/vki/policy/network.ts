@@ -1,9 +1,8 @@
 /** Decides which sockets may be made, as AppArmor's `network` rules do. */
+import { SOCK_TYPE_MASK } from '../../abi/constants/net.js';
 import type { Origin } from '../../input/errors.js';
 import type { NetworkRule, RuleSet } from './policy.js';
 import { refusal } from './rule-set.js';
-
-const SOCK_TYPE_MASK = 0xf;
 
 /** The rule that refuses the socket, if any. SOCK_CLOEXEC and SOCK_NONBLOCK are ignored. */
 export function decideNetwork(

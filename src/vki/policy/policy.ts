@@ -41,6 +41,8 @@ export interface SyscallPolicy {
   readonly rules: readonly SyscallRule[];
   /** runc's stub: a call numbered above this one, and matched by no rule, fails with ENOSYS. */
   readonly enosysAfter?: { readonly name: string; readonly origin: Origin };
+  /** Further ABIs that an exported filter admits, in libseccomp's names: `SCMP_ARCH_X32`. */
+  readonly subArchitectures?: readonly string[];
 }
 
 export interface SyscallRule {

@@ -1,6 +1,7 @@
 /** Compiles a policy's syscall rules to one entry a call, for a vKI's private syscall table. */
+import { syscallNumber } from '../../abi/syscalls.js';
 import type { Origin } from '../../input/errors.js';
-import { sameAction, strictness } from './action.js';
+import { ENOSYS, sameAction, strictness } from './action.js';
 import type { Action, ArgCondition, Policy, SyscallRule } from './policy.js';
 
 export interface SyscallDecision {
@@ -49,7 +50,11 @@ export function rulesByName(rules: readonly SyscallRule[]): Map<string, SyscallR
 }
 
 /** What a call gets when none of its rules matches. */
-export function fallback({ syscalls }: Policy, _name: string): SyscallDecision {
+export function fallback({ syscalls, arch }: Policy, name: string): SyscallDecision {
+  const stub = syscalls.enosysAfter;
+  if (stub && (syscallNumber(name, arch) ?? 0) > (syscallNumber(stub.name, arch) ?? Infinity)) {
+    return { action: ENOSYS, origin: stub.origin };
+  }
   return { action: syscalls.default, origin: syscalls.defaultOrigin };
 }
 

@@ -1,0 +1,24 @@
+/** The access that each of AppArmor's letters gives in a rule. */
+import { Access, type AccessMask } from '../../abi/access.js';
+
+/** Only `w` lets a file be made, as in the kernel's map_old_perms. */
+export const LETTERS: ReadonlyMap<string, AccessMask> = new Map([
+  ['r', Access.READ],
+  ['w', Access.WRITE | Access.APPEND | Access.CREATE],
+  ['a', Access.APPEND],
+  ['x', Access.EXEC],
+  ['m', Access.MMAP_EXEC],
+  ['l', Access.LINK],
+  ['k', Access.LOCK],
+]);
+
+/** Undefined if there is another character among the letters. */
+export function parseLetters(letters: string): AccessMask | undefined {
+  let access = 0;
+  for (const letter of letters.toLowerCase()) {
+    const bits = LETTERS.get(letter);
+    if (bits === undefined) return undefined;
+    access |= bits;
+  }
+  return access;
+}
