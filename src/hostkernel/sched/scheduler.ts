@@ -1,12 +1,17 @@
 import type { Kernel } from '../kernel.js';
 import type { Task } from '../task/task.js';
+import { Engine } from './engine.js';
 
 /** The host's CPU scheduler. */
 export class Scheduler {
-  /** Virtual time, in nanoseconds since boot. */
-  now = 0;
+  readonly engine = new Engine();
 
   constructor(readonly kernel: Kernel) {}
+
+  /** Virtual time, in nanoseconds since boot. */
+  get now(): number {
+    return this.engine.now;
+  }
 
   fork(_parent: Task, _child: Task): void {}
 
