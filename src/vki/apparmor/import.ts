@@ -4,7 +4,7 @@ import { InputError, type Origin, type Warning } from '../../input/errors.js';
 import { quote } from '../../input/suggest.js';
 import { chooseProfile } from '../policy/choose.js';
 import { escapeGlob } from '../policy/glob.js';
-import { LETTERS } from '../policy/letters.js';
+import { EVERY_ACCESS } from '../policy/letters.js';
 import type { FileRule, Policy, RuleSet } from '../policy/policy.js';
 import { type Clause, parseAppArmor } from './parse.js';
 import { unexpected } from './rule.js';
@@ -23,7 +23,6 @@ interface Profile {
   readonly origin: Origin;
 }
 
-const EVERY_ACCESS = [...LETTERS.values()].reduce((all, bits) => all | bits);
 const LENIENT_FLAGS = ['complain', 'unconfined', 'default_allow'];
 /** Flags that change no verdict in a container whose root is the root of its paths. */
 const NEUTRAL_FLAGS = ['enforce', 'attach_disconnected', 'mediate_deleted'];

@@ -1,8 +1,9 @@
 /** Decides file accesses by path, as AppArmor does. A directory's path ends in `/`. */
-import type { AccessMask } from '../../abi/access.js';
+import { Access, type AccessMask } from '../../abi/access.js';
 import type { Origin } from '../../input/errors.js';
 import { GlobAutomaton } from './automaton.js';
 import { parseGlob } from './glob.js';
+import { EVERY_ACCESS } from './letters.js';
 import type { FileRule, RuleSet } from './policy.js';
 
 export interface FileDenial {
@@ -24,6 +25,13 @@ export class FileMatcher {
   /** Undefined when the access is allowed. */
   decide(path: string, access: AccessMask, isOwner: boolean): FileDenial | undefined {
     return decideFile(this.ruleSet, this.matching(path), access, isOwner);
+  }
+
+  /** aa_path_link: the new name needs `l`, and may give no access that the target lacks. */
+  decideLink(newPath: string, targetPath: string, isOwner: boolean): FileDenial | undefined {
+    const refused = this.decide(newPath, EVERY_ACCESS, isOwner)?.denied ?? 0;
+    if (refused & Access.LINK) return this.decide(newPath, Access.LINK, isOwner);
+    return this.decide(targetPath, EVERY_ACCESS & ~refused & ~Access.LINK, isOwner);
   }
 
   /** The rules whose glob matches, in the order in which they were written. */

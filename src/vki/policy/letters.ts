@@ -1,16 +1,17 @@
 /** The access that each of AppArmor's letters gives in a rule. */
 import { Access, type AccessMask } from '../../abi/access.js';
 
-/** Only `w` lets a file be made, as in the kernel's map_old_perms. */
-export const LETTERS: ReadonlyMap<string, AccessMask> = new Map([
+const LETTERS: ReadonlyMap<string, AccessMask> = new Map([
   ['r', Access.READ],
-  ['w', Access.WRITE | Access.APPEND | Access.CREATE],
+  ['w', Access.WRITE | Access.APPEND],
   ['a', Access.APPEND],
   ['x', Access.EXEC],
   ['m', Access.MMAP_EXEC],
   ['l', Access.LINK],
   ['k', Access.LOCK],
 ]);
+
+export const EVERY_ACCESS: AccessMask = [...LETTERS.values()].reduce((all, bits) => all | bits);
 
 /** Undefined if there is another character among the letters. */
 export function parseLetters(letters: string): AccessMask | undefined {
