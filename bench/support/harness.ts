@@ -40,8 +40,10 @@ export async function timeCases<Name extends string>(
 
 /** A case that runs a program to its end, and throws if the program fails. */
 export function program(file: string, ...args: string[]): () => void {
+  // Node reads these certificates at every start, which would pad both sides of a ratio.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   return () => {
-    const { status, stderr, error } = spawnSync(file, args, { maxBuffer: Infinity });
+    const { status, stderr, error } = spawnSync(file, args, { maxBuffer: Infinity, env });
     if (status !== 0) throw new Error(`${file} ${args.join(' ')} failed: ${error ?? stderr}`);
   };
 }

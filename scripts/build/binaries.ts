@@ -6,6 +6,7 @@ import type { BinaryName } from '../../src/cli/binary.js';
 import type { BundleHeader } from '../../src/cli/launch.js';
 import { writeFileAtomic } from '../../src/output/atomic-file.js';
 import { BINARIES, commandFiles } from './commands.js';
+import { lazyOclif } from './lazy-oclif.js';
 import { precompiledValidators } from './validators.js';
 
 const COMMON = {
@@ -37,7 +38,7 @@ async function buildBinary(name: BinaryName): Promise<void> {
     supported: { 'dynamic-import': false },
     // oclif asks for it only to load plugins written in TypeScript.
     external: ['typescript'],
-    plugins: [precompiledValidators, unbundledLazyPackages],
+    plugins: [precompiledValidators, lazyOclif, unbundledLazyPackages],
   });
   const code = `(function (require, importPackage, module) {\n${outputFiles[0]?.text}})`;
   const header: BundleHeader = {

@@ -6,7 +6,7 @@ import { InputError, type Warning } from '../input/errors.js';
 import { writeFileAtomic } from '../output/atomic-file.js';
 import { type Palette, paletteFor } from '../output/colour.js';
 import { formatJson } from '../output/json.js';
-import { writeStderr, writeStdout } from '../output/stdio.js';
+import { isTerminal, writeStderr, writeStdout } from '../output/stdio.js';
 import { type Binary, flagsOf, type Globals } from './binary.js';
 import { reportWarning } from './diagnostics.js';
 import { parseArguments } from './parse.js';
@@ -25,7 +25,7 @@ export abstract class BaseCommand extends Command {
   /** Whether `--json` was given. Known once `parse` has run. */
   protected json = false;
   /** Colours for standard output. */
-  protected readonly palette: Palette = paletteFor(process.stdout);
+  protected readonly palette: Palette = paletteFor({ isTTY: isTerminal('stdout') });
 
   constructor(
     argv: string[],

@@ -5,7 +5,7 @@ import { formatOrigin, InputError, type Warning } from '../input/errors.js';
 import { fileError } from '../input/file-error.js';
 import { paletteFor } from '../output/colour.js';
 import { formatJson } from '../output/json.js';
-import { writeStderr } from '../output/stdio.js';
+import { isTerminal, writeStderr } from '../output/stdio.js';
 import { safeLine, safeText } from '../output/terminal.js';
 import type { Globals } from './binary.js';
 
@@ -35,7 +35,7 @@ export function reportWarning(
 }
 
 function report(binary: string, level: 'error' | 'warning', msg: string, globals: Globals): void {
-  const { red, yellow } = paletteFor(process.stderr);
+  const { red, yellow } = paletteFor({ isTTY: isTerminal('stderr') });
   const label = (level === 'error' ? red : yellow)(`${level}:`);
   writeStderr(`${binary}: ${label} ${safeLine(msg)}\n`);
   if (globals.log === undefined) return;

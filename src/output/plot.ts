@@ -41,7 +41,7 @@ export async function renderPlot(chart: Chart): Promise<string> {
     document: parseHTML('<html></html>').document,
     width: WIDTH,
     height: PLOT_HEIGHT,
-    marginLeft: 70,
+    marginLeft: 90,
     marginRight: 30,
     marginTop: 30,
     marginBottom: 50,
@@ -75,8 +75,11 @@ function lines(plot: typeof Plot, { series, xLabel, xScale }: Chart): Plot.PlotO
     const dots = data.length <= 40 ? [plot.dot(data, { fill: stroke, r: 2.5 })] : [];
     return [plot.line(data, { stroke, strokeWidth: 2 }), ...dots];
   });
+  // Cores double, so the values measured make better ticks than powers of ten.
+  const xs = new Set(series.flatMap(({ points }) => points.map(({ x }) => x)));
+  const ticks = xScale === 'log' && xs.size <= 12 ? { ticks: xs, tickFormat: ',~g' } : {};
   return {
-    x: { label: safeLine(xLabel), type: xScale, labelAnchor: 'center', labelArrow: false },
+    x: { ...ticks, label: safeLine(xLabel), type: xScale, labelAnchor: 'center', labelArrow: false },
     marks,
   };
 }

@@ -2,7 +2,7 @@
  * Blocking writes to standard output and standard error. The emulator runs without yielding to the
  * event loop, so a stream would hold all of its output in memory while a slow reader catches up.
  */
-import { writeSync } from 'node:fs';
+import { fstatSync, writeSync } from 'node:fs';
 import { retryWhileBusy } from '../input/blocking.js';
 import { fileError } from '../input/file-error.js';
 
@@ -12,6 +12,11 @@ export function writeStdout(data: string | Uint8Array): void {
 
 export function writeStderr(data: string | Uint8Array): void {
   writeAll(2, data, '<stderr>');
+}
+
+/** Asks `process.stdout` only about a device, since its first use loads all of Node's streams. */
+export function isTerminal(stream: 'stdout' | 'stderr'): boolean {
+  return fstatSync(stream === 'stdout' ? 1 : 2).isCharacterDevice() && process[stream].isTTY;
 }
 
 /** When the reader has gone, the rest is dropped, so that the command still ends with its status. */

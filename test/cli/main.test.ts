@@ -7,6 +7,7 @@ import { tempDir } from '../support/cli.js';
 
 const streams = vi.hoisted(() => ({ stdout: '', stderr: '' }));
 vi.mock('../../src/output/stdio.js', () => ({
+  isTerminal: () => false,
   writeStdout: (text: string) => (streams.stdout += text),
   writeStderr: (text: string) => (streams.stderr += text),
 }));

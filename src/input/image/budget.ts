@@ -1,7 +1,7 @@
 /** The limits on one image. All of its layers share them, so that nesting buys a bomb nothing. */
 import { InputError } from '../errors.js';
 
-const MAX_ENTRIES = 1_000_000;
+const MAX_ENTRIES = 500_000;
 const MAX_UNPACKED_BYTES = 64 * 2 ** 30;
 /** Compressed data may grow by this factor, and by the allowance on top. */
 const MAX_EXPANSION = 100;
