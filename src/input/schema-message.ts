@@ -63,10 +63,8 @@ function word(error: ErrorObject, here: ErrorObject[], subject: string): string 
         ? `${subject}: ${unknownWord('value', data, words)}`
         : `${subject} must be ${either(words)}, not ${show(data)}`;
     case 'required': {
-      const choice = /(any|one)Of\/\d+\/required$/.test(error.schemaPath);
-      const missing = (choice ? all('required') : [error]).map((e) =>
-        quote(e.params.missingProperty),
-      );
+      const choices = isChoice(error) ? all('required').filter(isChoice) : [error];
+      const missing = choices.map((choice) => quote(choice.params.missingProperty));
       return `${subject} needs the key ${either(missing)}`;
     }
     case 'type': {
@@ -78,6 +76,10 @@ function word(error: ErrorObject, here: ErrorObject[], subject: string): string 
     default:
       return `${subject} ${constraint(error)}`;
   }
+}
+
+function isChoice({ schemaPath }: ErrorObject): boolean {
+  return /(any|one)Of\/\d+\/required$/.test(schemaPath);
 }
 
 function constraint({ keyword, params, schema, data }: ErrorObject): string {

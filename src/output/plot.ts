@@ -79,7 +79,13 @@ function lines(plot: typeof Plot, { series, xLabel, xScale }: Chart): Plot.PlotO
   const xs = new Set(series.flatMap(({ points }) => points.map(({ x }) => x)));
   const ticks = xScale === 'log' && xs.size <= 12 ? { ticks: xs, tickFormat: ',~g' } : {};
   return {
-    x: { ...ticks, label: safeLine(xLabel), type: xScale, labelAnchor: 'center', labelArrow: false },
+    x: {
+      ...ticks,
+      label: safeLine(xLabel),
+      type: xScale,
+      labelAnchor: 'center',
+      labelArrow: false,
+    },
     marks,
   };
 }

@@ -15,7 +15,10 @@ const sh = (script: string) => execFileSync('sh', ['-ec', script], { cwd, stdio:
 function listing(node: ImageNode, path = ''): string[] {
   const { mode, uid, gid, rdev, target } = node;
   const line = [path, mode.toString(8), uid, gid, rdev, target, node.read()].join(' ');
-  return [line, ...[...node.children()].flatMap(([name, child]) => listing(child, `${path}/${name}`))].sort();
+  return [
+    line,
+    ...[...node.children()].flatMap(([name, child]) => listing(child, `${path}/${name}`)),
+  ].sort();
 }
 const list = async (path: string) => listing((await openImage(`${cwd}/${path}`)).root);
 
@@ -33,7 +36,9 @@ test.each(['gnu', 'pax'])("GNU tar's %s format gives the tree that was packed", 
 
 test("file capabilities come through as setcap's bytes", async () => {
   sh(`tar --xattrs --xattrs-include='*' -C tree -cf caps.tar .`);
-  const bytes = resolveInImage(await openImage(`${cwd}/caps.tar`), 'ping')!.xattrs!.get('security.capability')!;
+  const bytes = resolveInImage(await openImage(`${cwd}/caps.tar`), 'ping')!.xattrs!.get(
+    'security.capability',
+  )!;
   // Revision 2 and effective; permitted has bit 13, CAP_NET_RAW.
   expect(Buffer.from(bytes).toString('hex')).toBe('0100000200200000'.padEnd(40, '0'));
 });
@@ -48,18 +53,36 @@ test('an image of three layers gives the tree that umoci unpacks, and so does it
   expect(await list('extracted')).toEqual(await list('expected/rootfs'));
 });
 
-const repeated = (bytes: Buffer, times: number) => Buffer.concat(Array(times).fill(gzipSync(bytes)));
+const repeated = (bytes: Buffer, times: number) =>
+  Buffer.concat(Array(times).fill(gzipSync(bytes)));
 const zeros = () => repeated(Buffer.alloc(2 ** 24), 512);
 const manifest = JSON.stringify([{ Config: 'c', Layers: ['l'] }]);
 
 test.each([
   ['8 GiB of zeros', zeros, 'times its size'],
-  ['a bomb inside a bomb', () => gzipSync(tarOf({ 'manifest.json': manifest, c: '{}', l: zeros() })), 'times its size'],
-  ['half a million entries', () => repeated(tar(...Array(1000).fill({ path: 'a' })).subarray(0, -1024), 501), 'entries'],
+  [
+    'a bomb inside a bomb',
+    () => gzipSync(tarOf({ 'manifest.json': manifest, c: '{}', l: zeros() })),
+    'times its size',
+  ],
+  [
+    'half a million entries',
+    () => repeated(tar(...Array(1000).fill({ path: 'a' })).subarray(0, -1024), 501),
+    'entries',
+  ],
 ])('%s is refused with a heap of 200 MB', (_, make, reason) => {
   writeFileSync(`${cwd}/bomb`, make());
   const script = `import { openImage } from './src/input/image/open.ts';
     await openImage(process.argv[1]).catch((error) => console.log(error.message));`;
-  const args = ['--max-old-space-size=200', '--import=tsx', '--input-type=module', '-e', script, `${cwd}/bomb`];
-  expect(spawnSync(process.execPath, args, { cwd: PROJECT_ROOT, encoding: 'utf8' }).stdout).toContain(reason);
+  const args = [
+    '--max-old-space-size=200',
+    '--import=tsx',
+    '--input-type=module',
+    '-e',
+    script,
+    `${cwd}/bomb`,
+  ];
+  expect(
+    spawnSync(process.execPath, args, { cwd: PROJECT_ROOT, encoding: 'utf8' }).stdout,
+  ).toContain(reason);
 });
