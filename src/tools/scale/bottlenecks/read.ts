@@ -1,5 +1,6 @@
 /** Tells a profile's format by its content, and hands it to that format's reader. */
 import { InputError } from '../../../input/errors.js';
+import { displayName, readText } from '../../../input/text.js';
 import { parseCsv } from '../csv/rows.js';
 import { isCsvHeader, parseCsvProfile } from './csv-profile.js';
 import { isFoldedLine, parseFolded } from './folded.js';
@@ -10,6 +11,13 @@ import { type Profile, totalTime } from './profile.js';
 /** A CSV header may stand under this many lines of titles. */
 const HEADER_LINES = 20;
 
+/** The profiles in two files, or in one CSV table with the columns function, Ts and Tm. */
+export function loadProfiles(single: string, multi?: string): [single: Profile, multi: Profile] {
+  if (multi === undefined) return parseProfilePair(readText(single), displayName(single));
+  const load = (path: string): Profile => parseProfile(readText(path), displayName(path));
+  return [load(single), load(multi)];
+}
+
 /** A `perf report --stdio`, an opreport, folded stacks or a CSV table. */
 export function parseProfile(text: string, file: string): Profile {
   // perf colours its report even in a file when asked to, and `script` records the colours.
@@ -18,8 +26,7 @@ export function parseProfile(text: string, file: string): Profile {
   return withTime(parseAnyFormat(lines, file));
 }
 
-/** Both profiles from one CSV table with the columns function, Ts and Tm. */
-export function parseProfilePair(text: string, file: string): [single: Profile, multi: Profile] {
+function parseProfilePair(text: string, file: string): [single: Profile, multi: Profile] {
   if (!text.split('\n', HEADER_LINES).some((line) => isCsvHeader(line) && /tm/i.test(line))) {
     const reason = 'is not a table of function, Ts and Tm; give two profiles, one core and many';
     throw new InputError(reason, { file });
