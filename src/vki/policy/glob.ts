@@ -17,8 +17,8 @@ export const MAX_GLOB_LENGTH = 65_536;
 /** The depth at which apparmor_parser gives up, too. */
 const MAX_NESTING = 49;
 
-const ANY: ByteSet = (1n << 256n) - 2n;
-const NOT_SLASH: ByteSet = ANY & ~(1n << 0x2fn);
+export const ANY_BYTE: ByteSet = (1n << 256n) - 2n;
+export const NOT_SLASH: ByteSet = ANY_BYTE & ~(1n << 0x2fn);
 const NUMERIC_ESCAPE = /x([0-9a-f]{1,2})|d(\d{1,3})|([0-7]{1,3})/iy;
 const LETTER_ESCAPES: Readonly<Record<string, number>> = { a: 7, e: 27, f: 12, n: 10, r: 13, t: 9 };
 
@@ -66,7 +66,7 @@ class GlobParser {
   private stars(previous: GlobPart | undefined): GlobPart[] {
     const start = this.at;
     while (this.source[this.at] === '*') this.at++;
-    const many: GlobPart = { kind: 'many', set: this.at - start > 1 ? ANY : NOT_SLASH };
+    const many: GlobPart = { kind: 'many', set: this.at - start > 1 ? ANY_BYTE : NOT_SLASH };
     const whole = isSlash(previous) && (this.source[this.at] ?? '/') === '/';
     return whole ? [{ kind: 'one', set: NOT_SLASH }, many] : [many];
   }
@@ -91,7 +91,7 @@ class GlobParser {
       set |= (2n << BigInt(Math.max(first, last))) - (1n << BigInt(Math.min(first, last)));
     }
     if (set === 0n) this.fail('"[]" is empty');
-    return ANY & (negated ? ~set : set);
+    return ANY_BYTE & (negated ? ~set : set);
   }
 
   private byte(): number {
@@ -119,6 +119,6 @@ class GlobParser {
   }
 }
 
-function isSlash(part: GlobPart | undefined): boolean {
+export function isSlash(part: GlobPart | undefined): boolean {
   return part?.kind === 'byte' && part.byte === 0x2f;
 }

@@ -28,7 +28,8 @@ export function locateSeccomp(
   name: string | undefined,
   warnings: Warning[],
 ): LocatedProfile | undefined {
-  const manifests = documents
+  const objects = documents.flatMap(listItems);
+  const manifests = objects
     .filter((document) => String(document.at(['kind']).value).toLowerCase() === 'seccompprofile')
     .map((document) => ({
       name: String(document.at(['metadata', 'name']).value ?? ''),
@@ -36,8 +37,7 @@ export function locateSeccomp(
       profile: document.at(['spec']),
     }));
   const chosen = chooseProfile(manifests, name, warnings);
-  if (chosen)
-    return { profile: chosen.profile, capabilities: podCapabilities(documents, warnings) };
+  if (chosen) return { profile: chosen.profile, capabilities: podCapabilities(objects, warnings) };
   const [document, second] = documents;
   if (!document || second) return undefined;
   if (document.at(['ociVersion']).value !== undefined) return fromBundle(document, warnings);
@@ -47,6 +47,12 @@ export function locateSeccomp(
     : PROFILE_KEYS.some((key) => document.at([key]).value !== undefined);
   const hasDefault = document.at(['defaultAction']).value !== undefined;
   return isProfile || hasDefault ? { profile: document } : undefined;
+}
+
+/** `kubectl get` wraps several objects in a List. */
+function listItems(document: Document): Document[] {
+  const items = document.at(['items']).value;
+  return Array.isArray(items) ? items.map((_, index) => document.at(['items', index])) : [document];
 }
 
 function fromBundle(config: Document, warnings: Warning[]): LocatedProfile {
