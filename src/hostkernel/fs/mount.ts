@@ -1,5 +1,5 @@
 /** Mounts, mount namespaces, and the places that a path can lead to. */
-import { MS_RDONLY } from '../../abi/constants/mount.js';
+import { MS_NODEV, MS_NOEXEC, MS_NOSUID, MS_RDONLY } from '../../abi/constants/mount.js';
 import type { UserNamespace } from '../cred/user-namespace.js';
 import type { Dentry } from './dentry.js';
 import type { Superblock } from './superblock.js';
@@ -9,6 +9,8 @@ export interface Path {
   readonly mount: Mount;
   readonly dentry: Dentry;
 }
+
+export const PER_MOUNT_FLAGS = MS_RDONLY | MS_NOSUID | MS_NODEV | MS_NOEXEC;
 
 export class Mount {
   readonly id: number;
@@ -28,7 +30,7 @@ export class Mount {
 
   constructor(
     readonly root: Dentry,
-    /** MS_RDONLY, MS_NOSUID, MS_NODEV and MS_NOEXEC. */
+    /** Some of {@link PER_MOUNT_FLAGS}. */
     public flags: number,
     readonly source: string,
   ) {
@@ -48,7 +50,7 @@ export class Mount {
     const pending: Mount[] = [this];
     for (const mount of pending) {
       yield mount;
-      pending.push(...mount.children.values());
+      for (const child of mount.children.values()) pending.push(child);
     }
   }
 }

@@ -30,6 +30,10 @@ export class Superblock {
   }
 
   get isPseudo(): boolean {
-    return (PSEUDO_TYPES as readonly string[]).includes(this.type);
+    return isPseudoType(this.type);
   }
+}
+
+export function isPseudoType(type: FsType): type is PseudoType {
+  return (PSEUDO_TYPES as readonly string[]).includes(type);
 }

@@ -13,6 +13,8 @@ import {
 import { isErrno, type Errno } from '../../abi/errno.js';
 import type { Task } from '../task/task.js';
 import type { Dentry } from './dentry.js';
+import type { Inode } from './inode.js';
+import type { PseudoLink } from './pseudo/node.js';
 import { followMounts, samePath, type Path } from './mount.js';
 import { inodePermission, MAY_EXEC } from './permission.js';
 
@@ -66,6 +68,12 @@ export function lookupEntry({ directory, name }: LastComponent): Dentry | Errno 
   const tooLong = name.length > NAME_MAX / 3 && encodeBytes(name).length > NAME_MAX;
   if (tooLong && !directory.mount.sb.isPseudo) return 'ENAMETOOLONG';
   return directory.dentry.lookup(name);
+}
+
+/** Where a symbolic link leads: to a text, or for a magic link straight to a file. */
+export function linkTarget(task: Task, { pseudo, target }: Inode): ReturnType<PseudoLink['follow']> {
+  if (!pseudo || !('follow' in pseudo.node)) return { text: target };
+  return pseudo.node.follow({ task, ...pseudo.scope });
 }
 
 /** getname */
@@ -135,11 +143,7 @@ export class Walk {
     if (++this.linksFollowed > MAX_SYMLINKS) return 'ELOOP';
     if (trailing && !this.mayFollow(last.directory, link)) return 'EACCES';
     if (this.resolve & RESOLVE_NO_SYMLINKS) return 'ELOOP';
-    const { pseudo, target } = link.dentry.inode;
-    const to =
-      pseudo && 'follow' in pseudo.node
-        ? pseudo.node.follow({ task: this.task, ...pseudo.scope })
-        : { text: target };
+    const to = linkTarget(this.task, link.dentry.inode);
     if (isErrno(to)) return to;
     if ('text' in to) {
       const start = to.text.startsWith('/') ? this.crossTo(link, this.root) : last.directory;
