@@ -1,4 +1,5 @@
 /** How the calls of 32-bit architectures relate to those of the emulated x86-64 host. */
+import type { Arch } from './arch.js';
 import { syscallNumber } from './syscalls.js';
 
 /** The calls that i386 also reaches through socketcall(2), with the number that selects each. */
@@ -76,4 +77,10 @@ export function nativeEquivalent(name: string): string | undefined {
 export function multiplexerOf(name: string): 'socketcall' | 'ipc' | undefined {
   if (SOCKETCALLS.has(name)) return 'socketcall';
   return IPC_CALLS.has(name) ? 'ipc' : undefined;
+}
+
+/** Whether a program can make the call. On i386, `accept` and a few more have no number of their own. */
+export function archHasCall(name: string, arch: Arch): boolean {
+  if (syscallNumber(name, arch) !== undefined) return true;
+  return arch === 'i386' && multiplexerOf(name) !== undefined;
 }

@@ -5,3 +5,9 @@ export const MAX_NESTING = 64;
 
 /** Bytes in one line. `strace -s 1000000 -xx` writes lines of 4 MB. */
 export const MAX_LINE_BYTES = 16 * 1024 * 1024;
+
+/** Bytes read ahead to learn a trace's format, its architecture and the pid of its first process. */
+export const HEAD_BYTES = 512 * 1024;
+
+/** Calls of new threads that may wait for the call that made them to return. */
+export const MAX_HELD_CALLS = 10_000;

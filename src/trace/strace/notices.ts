@@ -1,0 +1,81 @@
+/** What strace writes besides calls: exits, signals, stack frames, its messages and its summary. */
+import type { Lineage } from '../lineage.js';
+import { plainRecord } from '../plain-record.js';
+import type { Tally } from '../tally.js';
+import { NUMBERED_CALL } from './names.js';
+import { archInMode, SummaryTable } from './summary-table.js';
+import type { Tracees } from './tracees.js';
+
+export interface Message {
+  /** The text into which the message was written. */
+  readonly before: string;
+  readonly pid: number;
+  /** `attached`, `detached`, or the number of bits that the process now runs with. */
+  readonly event: string;
+}
+
+const MESSAGE =
+  /(?:(?:\.{0,2}(?:\/[\w.+-]+)*\/)?strace: )?(?:Process (\d{1,7}) (attached|detached)(?: with \d+ threads| - interrupt to quit)?|\[ Process PID=(\d{1,7}) runs in (\d+) bit mode\. \])$/;
+const EXIT = /^\+\+\+ (?:exited with|killed by|superseded by execve in pid (\d{1,7})) /;
+const NO_CALL = /^(?:--- \w.* ---$|> \S|\| [\da-f]{5} |\* \d+ bytes in buffer|\S{0,200}strace: )/;
+
+/** The message with which a line ends, if any. */
+export function findMessage(line: string): Message | undefined {
+  const from = Math.max(0, line.length - 200);
+  const match = line.includes('Process ', from) ? MESSAGE.exec(line.slice(from)) : null;
+  if (!match) return undefined;
+  const before = line.slice(0, from + match.index);
+  return { before, pid: Number(match[1] ?? match[3]), event: match[2] ?? match[4] ?? '' };
+}
+
+export class Notices {
+  private readonly table = new SummaryTable();
+
+  constructor(
+    private readonly tracees: Tracees,
+    private readonly tally: Tally,
+    private readonly out: Lineage,
+  ) {}
+
+  apply({ pid, event }: Message): void {
+    if (event === 'attached') this.tracees.attached(pid);
+    else if (event !== 'detached') {
+      const tracee = this.tracees.known(pid) ?? this.tracees.of(0);
+      tracee.names = this.tracees.table(archInMode(event, this.tally.arch));
+    }
+  }
+
+  /** Takes a line, past its leader, that is about a thread and is no call. */
+  read(body: string, pid: number): boolean {
+    const exit = EXIT.exec(body);
+    if (!exit) return NO_CALL.test(body);
+    const tracee = pid === 0 ? this.tracees.lastOne() : this.tracees.of(pid);
+    if (exit[1] === undefined) this.tracees.remove(tracee);
+    else this.tracees.supersede(tracee, Number(exit[1]));
+    return true;
+  }
+
+  /** Takes a line of a `-c` table. A row adds nothing for a call that the trace has shown. */
+  readSummary(text: string, line: number): boolean {
+    const printed = this.table.read(text);
+    if (!printed) return printed === '';
+    const { bits } = this.table;
+    const call = this.tracees
+      .table(bits ? archInMode(bits, this.tally.arch) : undefined)
+      .named(printed);
+    if (!this.tracees.hasCalls) this.tally.format = 'strace-summary';
+    if (!call) this.unnamed(printed, line);
+    else if (!call.seen) {
+      const { name, arch } = call;
+      const row = text.trim().replace(/\s+/g, ' ');
+      this.out.syscall(plainRecord({ name, arch, pid: 0, file: this.tally.file, line, text: row }));
+    }
+    return true;
+  }
+
+  /** A line shaped like a call has a name that no architecture has. */
+  unnamed(printed: string, line: number): void {
+    if (NUMBERED_CALL.test(printed)) this.tally.skipUnnamed(line);
+    else this.tally.skip('shaped like a call, but not one that vkernel knows', line);
+  }
+}
