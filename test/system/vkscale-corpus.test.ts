@@ -21,7 +21,7 @@ it('reads a perf report', () => {
     location: 'ht_staticfull',
     value: expect.closeTo(0.1485 * 1_847_250_000, 0),
   });
-  expect(total / 1_847_250_000).toBeCloseTo(PERFSUM, 6);
+  expect(total / 1_847_250_000).toBeCloseTo(0.9912, 6);
 });
 
 it('reads the folded stacks of dd', () => {
@@ -37,6 +37,6 @@ it('reads the folded stacks of dd', () => {
 
 it('reads the folded stacks of a Java server', () => {
   const { functions, total } = ownTimes('folded-java.txt');
-  expect(functions[0]).toMatchObject({ name: 'JNAME', value: JVAL });
-  expect(total).toBe(JSUM);
+  expect(functions[0]).toMatchObject({ name: 'native_write_msr_safe', value: 16 });
+  expect(total).toBe(45);
 });

@@ -44,12 +44,14 @@ it('divides by the work done, and weighs only the functions that got slower', ()
   const single = profile('a;busy 100\na;lock 10\na;gone 10');
   const multi = profile('a;busy 400\na;lock 100\nb;lock 60\na;new 40');
   const { functions } = rankBottlenecks(single, multi, { kind: 'count', single: 10, multi: 40 });
-  expect(functions.map(({ name, ts, tm, value, weight }) => [name, ts, tm, value, weight])).toEqual([
-    ['lock', 1, 4, 3, 0.75],
-    ['new', 0, 1, 1, 0.25],
-    ['busy', 10, 10, 0, 0],
-    ['gone', 1, 0, -1, 0],
-  ]);
+  expect(functions.map(({ name, ts, tm, value, weight }) => [name, ts, tm, value, weight])).toEqual(
+    [
+      ['lock', 1, 4, 3, 0.75],
+      ['new', 0, 1, 1, 0.25],
+      ['busy', 10, 10, 0, 0],
+      ['gone', 1, 0, -1, 0],
+    ],
+  );
 });
 
 it('shares out cores / throughput when the profiles hold only percentages', () => {

@@ -45,13 +45,18 @@ export function parsePerfReport(lines: readonly string[], file: string): Profile
 
 function parseRow(text: string, headings: readonly string[], onePercent: number): ProfileEntry {
   const words = text.split(/\s+/, 32);
-  const shares = words.slice(0, words.findIndex((word) => !PERCENT.test(word)));
+  const shares = words.slice(
+    0,
+    words.findIndex((word) => !PERCENT.test(word)),
+  );
   // Children comes before Self, each with one figure for every event of a group.
   const withChildren = headings.length > 0 ? headings[0] === 'Children' : shares.length === 2;
   const selfAt = headings.includes('sys') ? 1 : Math.floor(shares.length / 2);
   const share = parseFloat((shares[withChildren ? selfAt : 0] ?? '0').replace(',', '.'));
   const [before = '', level] = text.split(LEVEL, 2);
-  const [symbol = '', ...after] = columns(text.slice(before.length).trimStart().slice('[.] '.length));
+  const [symbol = '', ...after] = columns(
+    text.slice(before.length).trimStart().slice('[.] '.length),
+  );
   const image = level === 'k' ? 'kernel' : imageOf(columns(before), after, headings);
   return profileEntry(symbol, image, share * onePercent);
 }
