@@ -12,6 +12,7 @@ import type { Call } from './syscalls/call.js';
 import { Sysctls } from './sysctl.js';
 import { bootInitTask } from './task/boot.js';
 import { Cgroup } from './task/cgroup.js';
+import { installTaskFiles } from './task/files/install.js';
 import type { Task } from './task/task.js';
 import { stockText } from './text.js';
 
@@ -55,6 +56,7 @@ export class Kernel {
     this.machine = { ...DEFAULT_MACHINE, ...machine };
     this.random = new Random(this.machine.seed);
     installFsFiles(this);
+    installTaskFiles(this);
     this.init = bootInitTask(this);
     this.anonymousFs = new Superblock(this, 'anon', this.init.cred.userNamespace);
     this.log = new KernelLog(this);

@@ -32,11 +32,24 @@ export class IdMap {
 export class UserNamespace {
   readonly uids = new IdMap();
   readonly gids = new IdMap();
+  readonly level: number;
+  /** Cleared for good by writing `deny` to /proc/PID/setgroups. */
+  setgroupsAllowed: boolean;
+  /** Its maker had CAP_SETFCAP, without which it may not map its parent's root. */
+  parentCouldSetfcap = false;
 
   constructor(
     readonly id: number,
     readonly parent: UserNamespace | undefined,
     /** The effective uid of the task that made it. */
     readonly owner: number,
-  ) {}
+  ) {
+    this.level = parent ? parent.level + 1 : 0;
+    this.setgroupsAllowed = parent?.setgroupsAllowed ?? true;
+  }
+
+  /** in_userns: whether `other` is this namespace or one nested in it. */
+  contains(other: UserNamespace | undefined): boolean {
+    return other !== undefined && (other === this || this.contains(other.parent));
+  }
 }

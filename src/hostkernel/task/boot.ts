@@ -4,16 +4,21 @@ import { FdTable } from '../fs/fd-table.js';
 import { FsContext } from '../fs/fs-context.js';
 import { bootMountNamespace } from '../fs/mount-tree.js';
 import type { Kernel } from '../kernel.js';
-import { PidNamespace } from './pid-namespace.js';
+import { NetNamespace } from '../net/net-namespace.js';
+import type { Namespace } from './namespaces.js';
+import { attachPids, PidNamespace } from './pid-namespace.js';
 import { Task } from './task.js';
 
 /** Makes the initial namespaces and the host's pid 1. */
 export function bootInitTask(kernel: Kernel): Task {
-  const userNamespace = new UserNamespace(++kernel.counters.namespace, undefined, 0);
+  const id = (): number => ++kernel.counters.namespace;
+  const userNamespace = new UserNamespace(id(), undefined, 0);
   const identity = [{ first: 0, kernelFirst: 0, count: 2 ** 32 - 1 }];
   userNamespace.uids.extents = userNamespace.gids.extents = identity;
-  const pidNamespace = new PidNamespace(++kernel.counters.namespace, undefined, userNamespace);
+  const fresh = (): Namespace => ({ id: id(), userNamespace });
+  const pidNamespace = new PidNamespace(id(), undefined, userNamespace);
   const mnt = bootMountNamespace(kernel, userNamespace);
+  const time = fresh();
   const init = new Task(kernel, {
     pidNamespace,
     cred: {
@@ -23,10 +28,20 @@ export function bootInitTask(kernel: Kernel): Task {
     },
     fs: new FsContext(mnt.top(), mnt.top(), 0o022),
     files: new FdTable(),
-    namespaces: { mnt, pidForChildren: pidNamespace, cgroup: { root: kernel.rootCgroup } },
+    namespaces: {
+      mnt,
+      pidForChildren: pidNamespace,
+      cgroup: { ...fresh(), root: kernel.rootCgroup },
+      uts: { ...fresh(), hostname: '(none)', domainname: '(none)' },
+      ipc: { ...fresh(), settings: new Map() },
+      net: new NetNamespace(id(), userNamespace),
+      time,
+      timeForChildren: time,
+    },
     cgroup: kernel.rootCgroup,
   });
-  init.pids.push(++pidNamespace.lastPid);
-  pidNamespace.tasks.set(1, init);
+  init.namespaces.net.loopbackUp = true;
+  attachPids(init, [++pidNamespace.lastPid]);
+  init.group.threads.add(init);
   return init;
 }

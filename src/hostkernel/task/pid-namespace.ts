@@ -1,5 +1,16 @@
+/** Pid namespaces, and the ids that a task has in its own and in each one above it. */
 import type { UserNamespace } from '../cred/user-namespace.js';
 import type { Task } from './task.js';
+
+/** A task's ids: Linux's struct pid. A process group or a session goes on under its founder's. */
+export interface Pid {
+  readonly pidNamespace: PidNamespace;
+  /** The id at each level of pid namespace, the host's first. */
+  readonly pids: readonly number[];
+}
+
+/** Ids below this are not given out again after a wrap. */
+export const RESERVED_PIDS = 300;
 
 export class PidNamespace {
   readonly level: number;
@@ -8,6 +19,8 @@ export class PidNamespace {
   /** Every task visible here, by its id in this namespace. */
   readonly tasks = new Map<number, Task>();
   lastPid = 0;
+  /** Its init has exited, so no task can start in it any more. */
+  dead = false;
 
   constructor(
     readonly id: number,
@@ -17,4 +30,46 @@ export class PidNamespace {
     this.level = parent ? parent.level + 1 : 0;
     this.outermost = parent && (parent.outermost ?? this);
   }
+
+  /** The host's namespace first, this one last. */
+  get lineage(): PidNamespace[] {
+    return [...(this.parent?.lineage ?? []), this];
+  }
+
+  /** Whether `other` is this namespace or one nested in it. */
+  contains(other: PidNamespace | undefined): boolean {
+    return other !== undefined && (other === this || this.contains(other.parent));
+  }
+
+  /** pid_nr_ns: 0 for what is not visible here. */
+  numberOf(pid: Pid | undefined): number {
+    return this.contains(pid?.pidNamespace) ? (pid?.pids[this.level] ?? 0) : 0;
+  }
+
+  /** The next free id, going round, or undefined if all below `pidMax` are taken. */
+  nextPid(pidMax: number): number | undefined {
+    for (let pid = this.lastPid + 1; pid < pidMax; pid++) if (!this.tasks.has(pid)) return pid;
+    for (let pid = RESERVED_PIDS; pid < pidMax; pid++) if (!this.tasks.has(pid)) return pid;
+    return undefined;
+  }
+}
+
+/** Makes a task visible under `pids`, from the host's namespace down to its own. */
+export function attachPids(task: Task, pids: readonly number[]): void {
+  task.pids = pids;
+  for (const namespace of task.pidNamespace.lineage) {
+    namespace.tasks.set(namespace.numberOf(task), task);
+  }
+}
+
+export function detachPids(task: Task): void {
+  for (const namespace of task.pidNamespace.lineage) {
+    const pid = namespace.numberOf(task);
+    if (namespace.tasks.get(pid) === task) namespace.tasks.delete(pid);
+  }
+}
+
+/** Whether two ids name the same task, process group or session. */
+export function samePid(a: Pid, b: Pid): boolean {
+  return a.pids === b.pids;
 }
