@@ -69,13 +69,18 @@ function word(error: ErrorObject, here: ErrorObject[], subject: string): string 
     }
     case 'type': {
       const types = all('type').flatMap((other) => other.params.type as string | string[]);
-      const quotable = types.includes('string') && typeof data !== 'object';
       const expected = either(types.map((type) => TYPE_NAMES[type] ?? type));
-      return `${subject} must be ${expected}, not ${show(data)}${quotable ? '; put it in quotes' : ''}`;
+      return `${subject} must be ${expected}, not ${show(data)}${quotingHint(types, data)}`;
     }
     default:
       return `${subject} ${constraint(error)}`;
   }
+}
+
+function quotingHint(types: readonly string[], data: unknown): string {
+  if (types.includes('string')) return typeof data === 'object' ? '' : '; put it in quotes';
+  const numeric = types.includes('integer') || types.includes('number');
+  return numeric && typeof data === 'string' && /^-?\d+$/.test(data) ? '; remove the quotes' : '';
 }
 
 function isChoice({ schemaPath }: ErrorObject): boolean {

@@ -8,6 +8,15 @@ export const MAX_DEPTH = 64;
 const MAX_TOKENS = 1_000_000;
 /** How many values aliases may add to a document. */
 const MAX_ALIASED_VALUES = 100_000;
+/** Long text counts as many values. */
+const CHARACTERS_PER_VALUE = 64;
+
+/** What comes along with pasted text, and which the parser's own message would not name. */
+const PASTED: readonly [RegExp, string][] = [
+  [/^\s*```/, 'remove the Markdown code fence'],
+  [/^\s*\/[/*]/, 'JSON has no comments, and those of YAML start with "#"'],
+  [/\u00a0/, 'this line has a no-break space (U+00A0); replace it with a plain space'],
+];
 
 /** A scalar as it stands in the file, without its quotes. */
 export interface RawScalar {
@@ -32,10 +41,18 @@ export function parseTrees(text: string, file: string): Tree[] {
   };
   // The library's own check for duplicate keys takes quadratic time.
   const composer = new Composer({ intAsBigInt: true, uniqueKeys: false, resolveKnownTags: false });
+  const documents = withoutStackTraces(() => [
+    ...composer.compose(tokenize(text, lines, locate), true),
+  ]);
   const trees: Tree[] = [];
-  for (const { contents, errors } of composer.compose(tokenize(text, lines, locate))) {
+  for (const { contents, errors } of documents) {
     const [error] = errors;
-    if (error) throw new InputError(error.message, locate(error.pos[0]), { cause: error });
+    if (error) {
+      const origin = locate(error.pos[0]);
+      const line = text.split('\n', origin.line).at(-1) ?? '';
+      const reason = PASTED.find(([pattern]) => pattern.test(line))?.[1] ?? error.message;
+      throw new InputError(reason, origin, { cause: error });
+    }
     const tree = contents && new TreeBuilder(locate).build(contents, 0);
     if (tree && tree.value !== null) trees.push(tree);
   }
@@ -52,7 +69,10 @@ function* tokenize(
   lines.addNewLine(0);
   let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === 'error') return;
+    }
     if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(locate(parser.offset));
     if (++count > MAX_TOKENS) {
       throw new InputError(
@@ -62,6 +82,17 @@ function* tokenize(
     }
   }
   yield* parser.end();
+}
+
+/** The library makes an Error for every fault that it finds, and garbage has one in each token. */
+function withoutStackTraces<T>(action: () => T): T {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return action();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
 }
 
 export function tooDeep(origin: Origin): InputError {
@@ -89,6 +120,7 @@ class TreeBuilder {
       tree = { value: items.map((item) => item.value), origin, children };
     } else {
       tree = scalar(node, origin);
+      this.built += Math.floor(node.source.length / CHARACTERS_PER_VALUE);
     }
     if (node.anchor)
       this.anchors.set(node.anchor, { tree, size: this.built + this.aliased - before });

@@ -76,6 +76,12 @@ test.each([
   ['{"a": [1, 2', ':1:12:'],
   ['path: *.log', 'quote it'],
   ['a: &a [*a]', 'no anchor'],
+  ['```yaml\na: 1\n```', 'Markdown code fence'],
+  ['// note\n{"a": 1}', 'JSON has no comments'],
+  ['a:\u00a01\nb: 2', 'no-break space'],
+  [']]]', ':1:1: Unexpected'],
+  ['{}\n]', ':2:1: Unexpected'],
+  [`a: &a ${'x'.repeat(64_000)}\nb: [${'*a,'.repeat(100)}]`, 'aliases expand past'],
   ['['.repeat(100_000), 'nested deeper'],
   [['a0: &a0 x', ...laughs].join('\n'), 'aliases expand past'],
 ])('refuses bad text (%#)', (text, message) => {

@@ -46,6 +46,7 @@ test.each([
   ['vki: []', 'vki must be text or a mapping, not a list'],
   ['id: 7', 'id must be text, not 7; put it in quotes'],
   ['id: A1', 'id must be lower-case letters, not "A1"'],
+  ['big: "1"', 'big must be an integer, not "1"; remove the quotes'],
   ['big: -1', 'big must be >= 0, not -1'],
   ['big: .inf', 'big must be an integer, not Infinity'],
   ['env:\n  a-b: x', 'f:2:3: the key "a-b" must match'],
