@@ -1,6 +1,6 @@
 /** `npm run build`: the binaries, the library and its types. `--binaries` builds only the first. */
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildBinaries } from './build/binaries.js';
@@ -9,7 +9,7 @@ import { precompiledValidators } from './build/validators.js';
 const everything = !process.argv.includes('--binaries');
 rmSync(everything ? 'dist' : 'dist/cache', { recursive: true, force: true });
 await buildBinaries();
-if (everything && existsSync('src/index.ts')) await buildLibrary();
+if (everything) await buildLibrary();
 
 async function buildLibrary(): Promise<void> {
   await build({
