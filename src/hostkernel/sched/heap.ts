@@ -18,8 +18,13 @@ export class Heap<Node extends HeapNode> {
   }
 
   get second(): Node | undefined {
-    const [, left, right] = this.nodes;
+    const left = this.nodes[1];
+    const right = this.nodes[2];
     return left && right && precedes(right, left) ? right : left;
+  }
+
+  has(node: Node): boolean {
+    return node.slot >= 0 && node.slot < this.nodes.length && this.nodes[node.slot] === node;
   }
 
   /** Inserts a node, or moves one that is already here. */

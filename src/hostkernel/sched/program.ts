@@ -1,0 +1,56 @@
+/** What a workload's task does with its CPU time. A program is usually a generator. */
+import type { Syscall } from '../../trace/record.js';
+import type { Returned } from '../syscalls/call.js';
+import { enterSyscall, resumeSyscall } from '../syscalls/entry.js';
+import type { Task } from '../task/task.js';
+import type { Scheduler } from './scheduler.js';
+
+/** Burns CPU time until `Scheduler.resume`. */
+export const SPIN = Symbol('spin');
+
+/** Sleeps until `Scheduler.resume`. */
+export const PARK = Symbol('park');
+
+/** Offers the CPU to others, without the cost of a syscall. */
+export const YIELD = Symbol('yield');
+
+/** A number is that many nanoseconds of computing. */
+export type Step = number | Syscall | typeof SPIN | typeof PARK | typeof YIELD;
+
+/** It is given each syscall's result. When it returns, its task exits. */
+export type Program = Iterator<Step, unknown, Returned | undefined>;
+
+/** A program, or a part of one for `yield*`, written as a generator. */
+export type Steps<Result = void> = Generator<Step, Result, Returned | undefined>;
+
+/** Moves on a running task that has no work left. */
+export function takeStep(scheduler: Scheduler, task: Task): void {
+  const { se, call } = task;
+  const { program, request, result } = se;
+  if (!program || (call && !call.wakeReason)) return scheduler.deactivate(task);
+  if (call) {
+    se.result = resumeSyscall(task).returned;
+    return;
+  }
+  if (request) {
+    se.request = undefined;
+    se.result = enterSyscall(task, request).returned;
+    return;
+  }
+
+  se.result = undefined;
+  const next = program.next(result);
+  if (task.exited) return;
+  if (next.done) return scheduler.exit(task);
+  const step = next.value;
+  if (typeof step === 'number') {
+    se.workNs += step;
+  } else if (typeof step === 'object') {
+    se.request = step;
+    se.workNs += scheduler.costs.syscallNs;
+  } else if (step === YIELD) {
+    scheduler.yield(task);
+  } else {
+    scheduler.suspend(task, step === SPIN ? 'spinning' : 'parked');
+  }
+}
