@@ -85,8 +85,10 @@ export class Scheduler {
 
   /** The task sleeps in a syscall, once it has done any work that it was charged in it. */
   block(task: Task, timeoutNs: number | undefined): void {
+    const { se } = task;
+    if (se.runnable && se.workNs === 0) this.deactivate(task);
     if (timeoutNs === undefined || timeoutNs === Infinity) return;
-    this.engine.arm((task.se.timeout ??= new Timer(() => wakeUp(task, 'timeout'))), timeoutNs);
+    this.engine.arm((se.timeout ??= new Timer(() => wakeUp(task, 'timeout'))), timeoutNs);
   }
 
   /** The task's syscall can go on. A program's does when it next runs, a script's when told to. */

@@ -45,7 +45,7 @@ export class FairQueue implements RunQueue {
     for (let queue = this.root.running?.children; queue; queue = queue.running?.children) {
       if (queue.group.bandwidth.exhausted) throttle(queue);
     }
-    for (let queue = this.root; queue.nrRunning > 0; ) {
+    for (let queue = this.root; queue.nrRunning > 0;) {
       const se = queue.text.pick_next_entity(queue);
       if (!se?.children) return se?.task;
       queue = se.children;
