@@ -2,6 +2,7 @@
 import type { Syscall } from '../../trace/record.js';
 import type { Returned } from '../syscalls/call.js';
 import { enterSyscall, resumeSyscall } from '../syscalls/entry.js';
+import { exitTask } from '../task/exit.js';
 import type { Task } from '../task/task.js';
 import type { Scheduler } from './scheduler.js';
 
@@ -17,7 +18,7 @@ export const YIELD = Symbol('yield');
 /** A number is that many nanoseconds of computing. */
 export type Step = number | Syscall | typeof SPIN | typeof PARK | typeof YIELD;
 
-/** It is given each syscall's result. When it returns, its task exits. */
+/** It is given each syscall's result. When it returns, its task exits, with that status if any. */
 export type Program = Iterator<Step, unknown, Returned | undefined>;
 
 /** A program, or a part of one for `yield*`, written as a generator. */
@@ -41,7 +42,7 @@ export function takeStep(scheduler: Scheduler, task: Task): void {
   se.result = undefined;
   const next = program.next(result);
   if (task.exited) return;
-  if (next.done) return scheduler.exit(task);
+  if (next.done) return exitTask(task, { code: typeof next.value === 'number' ? next.value : 0 });
   const step = next.value;
   if (typeof step === 'number') {
     se.workNs += step;

@@ -1,6 +1,6 @@
 /** What `vkrun bench` runs: a simulation whose result can be a table, JSON or a plot. */
 import type { Kernel } from '../../hostkernel/kernel.js';
-import type { Plot } from '../../output/plot.js';
+import type { Chart } from '../../output/plot.js';
 
 export type Experiment = (options: ExperimentOptions) => ExperimentResult;
 
@@ -15,7 +15,7 @@ export interface ExperimentResult {
   readonly parameters: Readonly<Record<string, number | string>>;
   readonly columns: readonly Column[];
   readonly rows: readonly Row[];
-  readonly plot: Plot;
+  readonly chart: Chart;
 }
 
 export type Row = Readonly<Record<string, number | string>>;
