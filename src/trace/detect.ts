@@ -16,6 +16,10 @@ export interface Detected {
   readonly firstPid: number;
 }
 
+/** What is usually enough to read. */
+const SAMPLE_LINES = 300;
+const ENOUGH_NAMES = 8;
+
 const SIGNS: readonly (readonly [TraceFormat, RegExp])[] = [
   ['sysdig', TEXT_EVENT],
   ['sysdig-json', JSON_EVENT],
@@ -37,7 +41,9 @@ export function detectTrace(head: string): Detected | undefined {
     },
   });
   const strace = new StraceReader(new Tally(''), collector);
-  strace.feed(head);
+  const sample = firstLines(head, SAMPLE_LINES);
+  strace.feed(sample);
+  if (names.size < ENOUGH_NAMES || strace.tracees.awaitsFirstPid) strace.feed(head.slice(sample.length));
   strace.end();
   let format: TraceFormat | undefined = names.size > 0 ? 'strace' : undefined;
   let before = firstLines(head, firstLine - 1);

@@ -12,35 +12,31 @@ export interface CallName {
   seen: boolean;
 }
 
-const SLOTS = 4096;
 const MAX_NAME_LENGTH = 40;
+/** Ten digits, then `_` to `z`. */
+const BRANCHES = 38;
+const MAX_NODES = 4096;
 
-/** A direct-mapped cache for one architecture: a collision costs time, never an answer. */
+/** The names of one architecture that have been met, in a trie: one step for each character. */
 export class NameTable {
-  /** Where the word that `find` last looked at ends. */
+  /** Where the name that `find` last found ends. */
   wordEnd = 0;
-  private readonly slots = Array<CallName | undefined>(SLOTS).fill(undefined);
+  private readonly next = new Uint16Array(MAX_NODES * BRANCHES);
+  private readonly ends: (CallName | undefined)[] = [undefined];
   private readonly known = new Map<string, CallName>();
 
   constructor(readonly arch: Arch) {}
 
   find(text: string, start: number): CallName | undefined {
+    const { next } = this;
+    let node = 0;
     let at = start;
-    let hash = 0;
-    for (
-      let code = text.charCodeAt(at);
-      (code >= 95 && code <= 122) || (code >= 48 && code <= 57) || code === 83 || code === 89;
-      code = text.charCodeAt(++at)
-    ) {
-      hash = (Math.imul(hash, 31) + code) | 0;
+    for (let code; (code = text.charCodeAt(at)) >= 48; at++) {
+      node = code < 58 || (code >= 95 && code < 123) ? (next[node * BRANCHES + branch(code)] ?? 0) : 0;
+      if (node === 0) return this.learn(text, start);
     }
     this.wordEnd = at;
-    const cached = this.slots[hash & (SLOTS - 1)];
-    if (cached?.printed.length === at - start && text.startsWith(cached.printed, start))
-      return cached;
-    const found = at - start > MAX_NAME_LENGTH ? undefined : this.named(text.slice(start, at));
-    if (found) this.slots[hash & (SLOTS - 1)] = found;
-    return found;
+    return this.ends[node] ?? this.learn(text, start);
   }
 
   named(printed: string): CallName | undefined {
@@ -54,6 +50,23 @@ export class NameTable {
     this.known.set(entry.printed, entry);
     return entry;
   }
+
+  private learn(text: string, start: number): CallName | undefined {
+    const printed = /^\w*/.exec(text.slice(start, start + MAX_NAME_LENGTH))?.[0] ?? '';
+    const call = printed === '' ? undefined : this.named(printed);
+    this.wordEnd = start + printed.length;
+    if (!call || this.ends.length + printed.length > MAX_NODES || /[A-Z]/.test(printed)) return call;
+    let node = 0;
+    for (let at = 0; at < printed.length; at++) {
+      const slot = node * BRANCHES + branch(printed.charCodeAt(at));
+      node = this.next[slot] ||= this.ends.push(undefined) - 1;
+    }
+    return (this.ends[node] = call);
+  }
+}
+
+function branch(code: number): number {
+  return code < 58 ? code - 48 : code - 85;
 }
 
 /** The architecture that the same machine also runs comes first. */

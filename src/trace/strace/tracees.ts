@@ -42,6 +42,10 @@ export class Tracees {
     private readonly expectedFirstPid: number,
   ) {}
 
+  get awaitsFirstPid(): boolean {
+    return this.nameless !== undefined;
+  }
+
   table(arch: Arch = this.tally.arch): NameTable {
     const table = this.tables.get(arch) ?? new NameTable(arch);
     this.tables.set(arch, table);
