@@ -23,7 +23,6 @@ export class AddressSpace {
   brk = HEAP_BASE * PAGE_SIZE;
   /** What mlockall(MCL_FUTURE) adds to each new mapping. */
   defaultFlags = 0;
-  oomScoreAdj = 0;
   /** PR_SET_THP_DISABLE */
   thpDisabled = false;
 

@@ -85,6 +85,7 @@ export class Memory {
     if (group === this.root) throw new Error('the root cgroup has no memory limit');
     group.max = Math.floor(bytes / PAGE_SIZE);
     while (group.usage > group.max) if (!outOfMemory(this, group)) break;
+    this.khugepaged.wake();
   }
 
   /** To be called when a task has finished changing its memory. */
@@ -122,7 +123,7 @@ export class Memory {
     return {
       commit: this.commit.save(),
       thp: this.thp.mode,
-      khugepaged: { ...this.khugepaged.tunables },
+      khugepaged: this.khugepaged.tunables,
       root: this.root.save(),
       lastSpaceId: this.lastSpaceId,
     };
@@ -131,15 +132,14 @@ export class Memory {
   restore(saved: SavedMemory): void {
     this.commit.restore(saved.commit);
     this.thp.mode = saved.thp;
-    Object.assign(this.khugepaged.tunables, saved.khugepaged);
+    this.khugepaged.tunables = saved.khugepaged;
     this.root.restore(saved.root);
     this.lastSpaceId = saved.lastSpaceId;
   }
 
-  /** An empty address space, with the settings that outlast both fork and exec. */
+  /** An empty address space, with the one setting that outlasts both fork and exec. */
   private newSpace(from?: AddressSpace): AddressSpace {
     const mm = new AddressSpace(this, ++this.lastSpaceId);
-    mm.oomScoreAdj = from?.oomScoreAdj ?? 0;
     mm.thpDisabled = from?.thpDisabled ?? false;
     return mm;
   }

@@ -7,7 +7,7 @@ import type { Memory } from './memory.js';
 import { kilobytes, PAGE_SIZE } from './page.js';
 
 /** A process with this oom_score_adj is never chosen. */
-export const OOM_SCORE_ADJ_MIN = -1000;
+const OOM_SCORE_ADJ_MIN = -1000;
 
 const KERN_ERR = 3;
 
@@ -17,10 +17,11 @@ export function outOfMemory(memory: Memory, group: MemoryGroup): boolean {
   let victim: AddressSpace | undefined;
   let highest = -Infinity;
   for (const mm of memory.spaces) {
-    if (mm.oomScoreAdj === OOM_SCORE_ADJ_MIN || mm.users.has(memory.kernel.init)) continue;
+    const { oomScoreAdj } = mm.owner.group;
+    if (oomScoreAdj === OOM_SCORE_ADJ_MIN || mm.users.has(memory.kernel.init)) continue;
     if (!group.contains(memory.groupOf(mm.owner.cgroup))) continue;
     // oom_badness. Of two that are equal, Linux takes the later.
-    const points = mm.pageTable.resident() + mm.oomScoreAdj * Math.floor(group.max / 1000);
+    const points = mm.pageTable.resident() + oomScoreAdj * Math.floor(group.max / 1000);
     if (points >= highest) [victim, highest] = [mm, points];
   }
   if (victim) kill(victim, group);
@@ -35,7 +36,7 @@ function kill(mm: AddressSpace, group: MemoryGroup): void {
     `anon-rss:${kilobytes(pageTable.resident('anon'))}kB`,
     `file-rss:${kilobytes(pageTable.resident('file'))}kB`,
   ].join(', ');
-  const who = `UID:${task.cred.uid} oom_score_adj:${mm.oomScoreAdj}`;
+  const who = `UID:${task.cred.uid} oom_score_adj:${task.group.oomScoreAdj}`;
   const record = `${cause}: Killed process ${task.pids[0]} (${task.comm}) ${sizes}, ${who}`;
   memory.kernel.log.printk(KERN_ERR, record, task);
   memory.groupOf(task.cgroup).add('oomKills', 1);

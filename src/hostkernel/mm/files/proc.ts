@@ -1,12 +1,10 @@
-/** What /proc tells of memory: meminfo, and each process's maps, statm and oom_score_adj. */
-import { capable } from '../../cred/capable.js';
+/** What /proc tells of memory: meminfo, and each process's maps and statm. */
 import { linkText } from '../../fs/d-path.js';
 import type { OpenFile } from '../../fs/open-file.js';
-import { integerFile } from '../../sysctl.js';
+import { mayPtrace } from '../../task/may-ptrace.js';
 import type { Task } from '../../task/task.js';
 import type { AddressSpace } from '../address-space.js';
 import type { Memory } from '../memory.js';
-import { OOM_SCORE_ADJ_MIN } from '../oom.js';
 import { HEAP_BASE, HUGE_PAGES, kilobytes, PAGE_SIZE } from '../page.js';
 import type { Range } from '../range-map.js';
 import { VM_EXEC, VM_READ, VM_SHARED, VM_WRITE, type Vma } from '../vma.js';
@@ -16,28 +14,13 @@ export function installMemoryProcFiles(memory: Memory): void {
   files.add('proc', 'meminfo', { mode: 0o444, read: ({ task }) => meminfo(memory, task) });
   files.add('pid', 'maps', {
     mode: 0o444,
+    open: ({ task, subject }) => (!subject || mayPtrace(task, subject) ? undefined : 'EACCES'),
     read({ task, subject }) {
       const mm = subject?.mm;
       return mm?.vmas.ranges.map((area) => mapsLine(task, mm, area)).join('') ?? '';
     },
   });
   files.add('pid', 'statm', { mode: 0o444, read: ({ subject }) => statm(subject?.mm) });
-  files.add(
-    'pid',
-    'oom_score_adj',
-    integerFile({
-      min: OOM_SCORE_ADJ_MIN,
-      max: -OOM_SCORE_ADJ_MIN,
-      get: ({ subject }) => subject?.mm?.oomScoreAdj ?? 0,
-      set({ task, subject }, value) {
-        if (!subject || subject.exited) return 'ESRCH';
-        const mm = memory.spaceOf(subject);
-        const lowers = value < Math.min(0, mm.oomScoreAdj);
-        if (lowers && !capable(task, 'CAP_SYS_RESOURCE')) return 'EACCES';
-        return void (mm.oomScoreAdj = value);
-      },
-    }),
-  );
 }
 
 /** The free pages of memory and of swap. Swap is only room for what memory cannot hold. */
