@@ -59,7 +59,10 @@ export function presentPages({ mm, vma, start }: HugeRange): Range<Page>[] {
   }
   return mm.pageTable.entries
     .within(start, end)
-    .flatMap((run) => run.value.pool?.pages.within(run.start + run.value.shift, run.end + run.value.shift) ?? []);
+    .flatMap(
+      (run) =>
+        run.value.pool?.pages.within(run.start + run.value.shift, run.end + run.value.shift) ?? [],
+    );
 }
 
 /** The first range from page `from` that lies within `area` and has small pages in it. */

@@ -1,7 +1,12 @@
 /** The kernel thread that wakes now and then to collapse small pages into huge ones. */
 import { Timer } from '../sched/engine.js';
 import { NS_PER_MS } from '../sched/tunables.js';
-import { mayHaveHugePages, nextHugeRange, type CollapseLimits, type HugeRange } from './collapse.js';
+import {
+  mayHaveHugePages,
+  nextHugeRange,
+  type CollapseLimits,
+  type HugeRange,
+} from './collapse.js';
 import type { Memory } from './memory.js';
 import { HUGE_PAGES } from './page.js';
 

@@ -58,5 +58,6 @@ export class PageTable {
 
 function reference(start: number, end: number, entry: PageEntry, change: number): void {
   const { pool, shift, huge } = entry;
-  if (pool instanceof AnonPool) pool.reference(start + shift, end + shift, change, huge ? change : 0);
+  if (pool instanceof AnonPool)
+    pool.reference(start + shift, end + shift, change, huge ? change : 0);
 }

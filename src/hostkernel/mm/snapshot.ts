@@ -116,8 +116,14 @@ export function restoreAddressSpaces(
       memory.attach(task, mm);
     }
     for (const [start, end, flags, shift, backing, account] of space.vmas) {
-      const file = backing && ('file' in backing ? fileOf(backing.file) : sharedFiles.get(backing.pool));
-      mm.setVma(start, end, { flags, file: file ?? undefined, shift, account: named(first, account) });
+      const file =
+        backing && ('file' in backing ? fileOf(backing.file) : sharedFiles.get(backing.pool));
+      mm.setVma(start, end, {
+        flags,
+        file: file ?? undefined,
+        shift,
+        account: named(first, account),
+      });
     }
     for (const [start, end, place, shift, writable, huge] of space.entries) {
       const pool = place === null ? undefined : pools[place];
@@ -153,7 +159,8 @@ function savePool(
 
 function restoreSharedMemory(task: Task, { pages, base64, commit }: SavedSharedMemory): OpenFile {
   const file = sharedMemoryFile(task, pages);
-  for (const [position, text] of base64) file.inode.data.write(position, Buffer.from(text, 'base64'));
+  for (const [position, text] of base64)
+    file.inode.data.write(position, Buffer.from(text, 'base64'));
   const account = named(task, commit.account);
   task.kernel.memory.cacheOf(file.inode).commit = { ...commit, account };
   return file;

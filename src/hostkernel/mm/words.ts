@@ -43,7 +43,9 @@ export function wordKey(task: Task, address: number, shared: boolean): WordKey |
   const mm = task.kernel.memory.spaceOf(task);
   if (shared && !reach(task, address, false)) return 'EFAULT';
   const place = shared ? placeInFile(mm, address) : undefined;
-  return place?.shared ? { owner: place.inode, offset: place.offset } : { owner: mm, offset: address };
+  return place?.shared
+    ? { owner: place.inode, offset: place.offset }
+    : { owner: mm, offset: address };
 }
 
 function reach(task: Task, address: number, write: boolean): boolean {

@@ -61,7 +61,10 @@ function mapsLine(reader: Task, mm: AddressSpace, { start, end, value }: Range<V
   const letter = (flag: number, on: string, off = '-'): string => (flags & flag ? on : off);
   const line = [
     `${hex(start * PAGE_SIZE, 8)}-${hex(end * PAGE_SIZE, 8)}`,
-    letter(VM_READ, 'r') + letter(VM_WRITE, 'w') + letter(VM_EXEC, 'x') + letter(VM_SHARED, 's', 'p'),
+    letter(VM_READ, 'r') +
+      letter(VM_WRITE, 'w') +
+      letter(VM_EXEC, 'x') +
+      letter(VM_SHARED, 's', 'p'),
     hex(file ? (start + shift) * PAGE_SIZE : 0, 8),
     `00:${hex(file?.inode.sb.device ?? 0, 2)}`,
     `${file?.inode.ino ?? 0} `,

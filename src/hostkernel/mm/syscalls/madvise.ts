@@ -7,7 +7,16 @@ import type { Task } from '../../task/task.js';
 import type { AddressSpace } from '../address-space.js';
 import { collapse, nextHugeRange, presentPages, suitsHugePages } from '../collapse.js';
 import { faultIn } from '../fault.js';
-import { HUGE_PAGES, hugeCeil, hugeFloor, isPageAligned, PAGE_SIZE, pageOf, pagesIn, WRAP_PAGES } from '../page.js';
+import {
+  HUGE_PAGES,
+  hugeCeil,
+  hugeFloor,
+  isPageAligned,
+  PAGE_SIZE,
+  pageOf,
+  pagesIn,
+  WRAP_PAGES,
+} from '../page.js';
 import * as vm from '../vma.js';
 import { maySplit } from './limits.js';
 

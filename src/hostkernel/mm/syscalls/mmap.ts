@@ -13,7 +13,15 @@ import type { Task } from '../../task/task.js';
 import type { AddressSpace } from '../address-space.js';
 import { populate } from '../fault.js';
 import { sharedMemoryFile } from '../page-cache.js';
-import { HEAP_BASE, isPageAligned, PAGE_SIZE, pageOf, pagesIn, TASK_PAGES, WRAP_PAGES } from '../page.js';
+import {
+  HEAP_BASE,
+  isPageAligned,
+  PAGE_SIZE,
+  pageOf,
+  pagesIn,
+  TASK_PAGES,
+  WRAP_PAGES,
+} from '../page.js';
 import { sizeOf } from '../range-map.js';
 import * as vm from '../vma.js';
 import { mappingsLeft, mayExpand, mayLockAtAll, mayLockMore } from './limits.js';
@@ -21,10 +29,20 @@ import { isFree, placeMapping } from './placement.js';
 
 /** LEGACY_MAP_MASK, with the two huge page sizes: all that MAP_SHARED_VALIDATE accepts. */
 const VALID_FLAGS = BigInt(
-  mman.MAP_SHARED_VALIDATE | mman.MAP_FIXED | mman.MAP_ANONYMOUS | mman.MAP_32BIT |
-  mman.MAP_GROWSDOWN | mman.MAP_DENYWRITE | mman.MAP_EXECUTABLE | mman.MAP_LOCKED |
-  mman.MAP_NORESERVE | mman.MAP_POPULATE | mman.MAP_NONBLOCK | mman.MAP_STACK |
-  mman.MAP_HUGETLB | ((21 | 30) << mman.MAP_HUGE_SHIFT),
+  mman.MAP_SHARED_VALIDATE |
+    mman.MAP_FIXED |
+    mman.MAP_ANONYMOUS |
+    mman.MAP_32BIT |
+    mman.MAP_GROWSDOWN |
+    mman.MAP_DENYWRITE |
+    mman.MAP_EXECUTABLE |
+    mman.MAP_LOCKED |
+    mman.MAP_NORESERVE |
+    mman.MAP_POPULATE |
+    mman.MAP_NONBLOCK |
+    mman.MAP_STACK |
+    mman.MAP_HUGETLB |
+    ((21 | 30) << mman.MAP_HUGE_SHIFT),
 );
 
 /** ksys_mmap_pgoff and do_mmap. */
@@ -51,7 +69,9 @@ export function mmap(call: Call, mm: AddressSpace): Outcome {
   const vmFlags = file ? fileFlags(call, file, common) : anonymousFlags(flags, common);
   if (isErrno(vmFlags)) return vmFlags;
 
-  const backing = file?.inode.isRegular ? { file, shift: pageOf(call.ulong(5)) - start } : undefined;
+  const backing = file?.inode.isRegular
+    ? { file, shift: pageOf(call.ulong(5)) - start }
+    : undefined;
   const refusal = mapRegion(task, start, pages, vmFlags, backing);
   if (refusal) return refusal;
   const eager = (flags & (mman.MAP_POPULATE | mman.MAP_NONBLOCK)) === mman.MAP_POPULATE;

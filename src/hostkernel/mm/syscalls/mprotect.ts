@@ -46,7 +46,8 @@ function protect(
   const flags = (vma.flags & ~vm.VM_ACCESS) | (prot & vm.VM_ACCESS);
   if (flags & vm.VM_WRITE && flags & vm.VM_NEVER_WRITE) return 'EACCES';
   if (flags & vm.VM_EXEC && flags & vm.VM_NEVER_EXEC) return 'EACCES';
-  const denied = flags & vm.VM_EXEC && vma.file && securityPath(task, vma.file.path, Access.MMAP_EXEC);
+  const denied =
+    flags & vm.VM_EXEC && vma.file && securityPath(task, vma.file.path, Access.MMAP_EXEC);
   if (denied) return denied;
   if (flags === vma.flags) return undefined;
 

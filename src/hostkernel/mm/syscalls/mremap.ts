@@ -1,5 +1,10 @@
 /** mremap: a mapping shrinks or grows where it is, or moves with its pages. */
-import { MAP_FIXED, MREMAP_DONTUNMAP, MREMAP_FIXED, MREMAP_MAYMOVE } from '../../../abi/constants/mm.js';
+import {
+  MAP_FIXED,
+  MREMAP_DONTUNMAP,
+  MREMAP_FIXED,
+  MREMAP_MAYMOVE,
+} from '../../../abi/constants/mm.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import type { Call, Outcome } from '../../syscalls/call.js';
 import type { Task } from '../../task/task.js';
