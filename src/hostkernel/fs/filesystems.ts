@@ -8,7 +8,7 @@ import { Inode } from './inode.js';
 import { newPseudoFs } from './pseudo/mount-source.js';
 import { isPseudoType, PSEUDO_TYPES, Superblock, type FsType } from './superblock.js';
 
-const MODELLED: readonly FsType[] = ['tmpfs', 'ramfs', 'devtmpfs', 'devpts', 'mqueue', ...PSEUDO_TYPES];
+export const MODELLED_TYPES: readonly FsType[] = ['tmpfs', 'ramfs', 'devtmpfs', 'devpts', 'mqueue', ...PSEUDO_TYPES];
 
 /** Those that a user namespace may mount, of the ones that are not modelled. */
 const UNPRIVILEGED = ['overlay', 'fuse', 'binder'];
@@ -37,7 +37,7 @@ export function mountableType(task: Task, fstype: string): { name: FsType } | Er
 }
 
 export function modelledType(fstype: string): FsType | undefined {
-  return MODELLED.find((type) => type === fstype);
+  return MODELLED_TYPES.find((type) => type === fstype);
 }
 
 /** A new filesystem. `options` is mount's data, such as `mode=755,size=64m`. */

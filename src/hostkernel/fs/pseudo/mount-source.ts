@@ -46,12 +46,19 @@ function directorySource(
       const found = node.lookup(scope, name);
       if (!found) return undefined;
       const inode = cached && isSame(cached.pseudo, found) ? cached : newInode(sb, found);
-      // What is in /proc/PID belongs to whoever the task is now.
-      if (found.scope.subject) ({ euid: inode.uid, egid: inode.gid } = found.scope.subject.cred);
+      if (found.scope.subject) giveToOwner(inode, found.scope.subject);
       if (inode === cached || !('lookup' in found.node)) return { inode };
       return { inode, source: directorySource(sb, found.node, found.scope) };
     },
   };
+}
+
+/** task_dump_owner: /proc/PID belongs to whoever the task is now, or to root if it has secrets. */
+function giveToOwner(inode: Inode, { cred, group }: Task): void {
+  const { uids, gids } = cred.userNamespace;
+  const own = group.dumpable || inode.mode === (S_IFDIR | 0o555);
+  inode.uid = own ? cred.euid : (uids.toKernel(0) ?? 0);
+  inode.gid = own ? cred.egid : (gids.toKernel(0) ?? 0);
 }
 
 function isSame(a: PseudoInstance | undefined, b: PseudoInstance): boolean {

@@ -1,0 +1,32 @@
+import { Args, BaseCommand, Flags } from '../../cli/command.js';
+import { loadContainer } from '../../runtime/container/config.js';
+import { formatEvent } from '../../runtime/event-text.js';
+import type { Emit } from '../../runtime/events.js';
+import { runContainer } from '../../runtime/run.js';
+
+export default class Run extends BaseCommand {
+  static override summary = 'Run a container under its virtual kernel, and explain each denial';
+  static override description =
+    "Exits with the container's status: 159 when a denied call kills it, and 1 when an expectation fails.";
+
+  static override args = { id: Args.string({ description: "the container's name" }) };
+
+  static override flags = {
+    config: Flags.string({ char: 'c', helpValue: 'FILE', summary: 'a ctr.yaml', required: true }),
+  };
+
+  static override examples = [
+    { description: 'See a denial by each layer', command: 'vkrun run --config examples/ctr.yaml' },
+  ];
+
+  async run(): Promise<number> {
+    const { args, flags } = await this.parse(Run);
+    const { spec, warnings } = await loadContainer(flags.config, args.id);
+    this.printWarnings(warnings);
+    const emit: Emit = (event) =>
+      this.json ? this.printJsonLine(event) : this.print(formatEvent(event, this.palette));
+    const result = await runContainer(spec, emit);
+    this.printWarnings(result.warnings);
+    return result.status;
+  }
+}

@@ -1,0 +1,64 @@
+/** Sets a container up in the order that runc does. */
+import {
+  CLONE_NEWCGROUP, CLONE_NEWIPC, CLONE_NEWNET, CLONE_NEWPID, CLONE_NEWUTS,
+} from '../../abi/constants/process.js';
+import { MS_RDONLY } from '../../abi/constants/mount.js';
+import { STANDARD_DEVICES } from '../../hostkernel/fs/devices.js';
+import { FsContext } from '../../hostkernel/fs/fs-context.js';
+import { newMountNamespace } from '../../hostkernel/fs/mount-tree.js';
+import { Cgroup, type DeviceRule } from '../../hostkernel/task/cgroup.js';
+import { setHostname } from '../../hostkernel/task/namespaces.js';
+import { startProcess } from '../../hostkernel/task/start.js';
+import type { Host } from '../host.js';
+import { Container } from './container.js';
+import { layFiles, makeDirectories } from './files.js';
+import { imageFilesystem } from './image-fs.js';
+import { maskPaths, mountAll } from './mounts.js';
+import { orRefuse, prepareProcess } from './process.js';
+import type { ContainerSpec } from './spec.js';
+import { applySysctls } from './sysctls.js';
+
+const NAMESPACES = CLONE_NEWPID | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWNET | CLONE_NEWCGROUP;
+
+/** The standard nodes, /dev/ptmx and the terminals under /dev/pts. */
+const ALLOWED_DEVICES: readonly DeviceRule[] = [
+  ...Object.values(STANDARD_DEVICES).map(([major, minor]) => ({ type: 'c', major, minor }) as const),
+  { type: 'c', major: 5, minor: 2 },
+  { type: 'c', major: 136 },
+];
+
+export function createContainer(host: Host, spec: ContainerSpec): Container {
+  const { kernel } = host;
+  const cgroup = new Cgroup(spec.id, kernel.rootCgroup);
+  cgroup.devices = ALLOWED_DEVICES;
+  const init = startProcess(kernel, { flags: NAMESPACES, cgroup });
+  if (typeof init === 'string') kernel.rootCgroup.children.delete(spec.id);
+  const container = new Container(host, spec, orRefuse(init, `cannot start ${spec.id}`));
+  try {
+    setUp(container);
+  } catch (error) {
+    container.destroy();
+    throw error;
+  }
+  return container;
+}
+
+function setUp(container: Container): void {
+  const { host, spec, init } = container;
+  const root = imageFilesystem(init, spec.image).root;
+  const mnt = newMountNamespace(root, init.cred.userNamespace);
+  init.namespaces = { ...init.namespaces, mnt };
+  init.fs.release();
+  init.fs = new FsContext(mnt.top(), mnt.top(), 0);
+
+  mountAll(init, spec.mounts);
+  layFiles(init, spec.files);
+  makeDirectories(init, spec.process.cwd, spec.origin);
+  setHostname(init, spec.hostname);
+  applySysctls(init, spec.sysctls);
+  maskPaths(init, spec);
+  if (spec.readonlyRoot) mnt.top().mount.flags |= MS_RDONLY;
+
+  prepareProcess(container, init, spec.process);
+  if (!spec.stock) container.vki = host.vkm?.loadVki(spec.id, init, spec.policy);
+}

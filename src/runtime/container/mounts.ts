@@ -1,0 +1,136 @@
+/** The mounts that a runtime makes for a container, and the paths that it masks. */
+import { AT_FDCWD, S_IFLNK, S_IFREG } from '../../abi/constants/fs.js';
+import { MS_NODEV, MS_NOEXEC, MS_NOSUID, MS_RDONLY } from '../../abi/constants/mount.js';
+import { isErrno } from '../../abi/errno.js';
+import { addStandardDevices, modelledType, MODELLED_TYPES, newFilesystem } from '../../hostkernel/fs/filesystems.js';
+import { attachMount, bindMount, cloneMount } from '../../hostkernel/fs/mount-tree.js';
+import { Mount, type Path } from '../../hostkernel/fs/mount.js';
+import { lookupPath } from '../../hostkernel/fs/walk.js';
+import type { Task } from '../../hostkernel/task/task.js';
+import { InputError } from '../../input/errors.js';
+import { unknownWord } from '../../input/suggest.js';
+import { addNode, makeDirectories } from './files.js';
+import { orRefuse } from './process.js';
+import type { ContainerSpec, MountSpec } from './spec.js';
+
+const INERT = ['nosuid', 'noexec', 'nodev'];
+
+export const DOCKER_MOUNTS: readonly MountSpec[] = [
+  { destination: '/proc', type: 'proc', options: INERT },
+  { destination: '/dev', type: 'tmpfs', options: ['nosuid', 'mode=755'] },
+  { destination: '/dev/pts', type: 'devpts', options: ['nosuid', 'noexec'] },
+  { destination: '/dev/shm', type: 'tmpfs', source: 'shm', options: INERT },
+  { destination: '/dev/mqueue', type: 'mqueue', options: INERT },
+  { destination: '/sys', type: 'sysfs', options: [...INERT, 'ro'] },
+  { destination: '/sys/fs/cgroup', type: 'cgroup', options: [...INERT, 'ro'] },
+];
+
+export const HOST_MOUNTS: readonly MountSpec[] = DOCKER_MOUNTS.map((mount) => ({
+  ...mount,
+  options: mount.options.filter((option) => option !== 'ro'),
+}));
+
+export const DOCKER_MASKED_PATHS: readonly string[] = [
+  ...'acpi asound interrupts kcore keys latency_stats sched_debug scsi timer_list timer_stats'
+    .split(' ')
+    .map((name) => `/proc/${name}`),
+  '/sys/devices/virtual/powercap',
+  '/sys/firmware',
+];
+
+export const DOCKER_READONLY_PATHS: readonly string[] = ['bus', 'fs', 'irq', 'sys', 'sysrq-trigger'].map(
+  (name) => `/proc/${name}`,
+);
+
+/** `task` must be able to go anywhere. A new filesystem at /dev gets the standard nodes. */
+export function mountAll(task: Task, mounts: readonly MountSpec[]): void {
+  for (const spec of mounts) {
+    const mount = isBind(spec) ? volume(task, spec) : newMount(task, spec);
+    attachMount(mount, mountpoint(task, spec, mount.root.inode.isDirectory));
+    if (spec.destination === '/dev' && spec.type === 'tmpfs') fillDev(task, mount);
+  }
+}
+
+/** A path that does not exist is passed over, as runc does. */
+export function maskPaths(task: Task, spec: Pick<ContainerSpec, 'maskedPaths' | 'readonlyPaths'>): void {
+  const existing = (names: readonly string[]): Path[] => names.flatMap((name) => find(task, name) ?? []);
+  for (const path of existing(spec.readonlyPaths)) bindMount(path, path, true).flags |= MS_RDONLY;
+  const devNull = find(task, '/dev/null') ?? find(task.kernel.init, '/dev/null');
+  for (const path of existing(spec.maskedPaths)) {
+    if (path.dentry.inode.isDirectory) {
+      const cover = newMount(task, { destination: '', type: 'tmpfs', options: ['ro'] });
+      attachMount(cover, path);
+    } else if (devNull) {
+      bindMount(devNull, path, false);
+    }
+  }
+}
+
+export function isBind({ type, options }: MountSpec): boolean {
+  return type === 'bind' || options.includes('bind') || options.includes('rbind');
+}
+
+const FLAG_OPTIONS: Readonly<Record<string, number>> = {
+  ro: MS_RDONLY,
+  rro: MS_RDONLY,
+  nosuid: MS_NOSUID,
+  nodev: MS_NODEV,
+  noexec: MS_NOEXEC,
+};
+
+const CLEARING_OPTIONS: Readonly<Record<string, number>> = {
+  rw: MS_RDONLY,
+  suid: MS_NOSUID,
+  dev: MS_NODEV,
+  exec: MS_NOEXEC,
+};
+
+function mountFlags({ options }: MountSpec): number {
+  return options.reduce(
+    (flags, option) => (flags | (FLAG_OPTIONS[option] ?? 0)) & ~(CLEARING_OPTIONS[option] ?? 0),
+    0,
+  );
+}
+
+function newMount(task: Task, spec: MountSpec): Mount {
+  // To runc, `cgroup` means whichever version the host has.
+  const type = modelledType(spec.type === 'cgroup' ? 'cgroup2' : spec.type);
+  if (!type) {
+    throw new InputError(unknownWord('mount type', spec.type, ['bind', ...MODELLED_TYPES]), spec.origin);
+  }
+  const data = spec.options.filter((option) => option.includes('=')).join(',');
+  const sb = orRefuse(newFilesystem(task, type, data), `cannot mount ${spec.destination}`, spec.origin);
+  const flags = mountFlags(spec);
+  // Only a filesystem of the container's own is read-only in itself.
+  sb.readOnly = !sb.isPseudo && (flags & MS_RDONLY) !== 0;
+  return new Mount(sb.root, flags, spec.source ?? spec.type);
+}
+
+/** A source that the emulated host lacks is made as a directory, as `docker run -v` does. */
+function volume({ kernel }: Task, spec: MountSpec): Mount {
+  const source = spec.source ?? spec.destination;
+  const from = find(kernel.init, source) ?? makeDirectories(kernel.init, source, spec.origin);
+  const mount = cloneMount(from, !spec.options.includes('bind'));
+  mount.flags |= mountFlags(spec);
+  return mount;
+}
+
+function mountpoint(task: Task, { destination, origin }: MountSpec, isDirectory: boolean): Path {
+  if (isDirectory) return makeDirectories(task, destination, origin);
+  const path = find(task, destination) ?? addNode(task, destination, S_IFREG | 0o644, origin);
+  if (path.dentry.inode.isDirectory) throw new InputError(`a file cannot be mounted on the directory ${destination}`, origin);
+  return path;
+}
+
+function fillDev(task: Task, { sb }: Mount): void {
+  addStandardDevices(sb);
+  const links = { fd: '', stdin: '/0', stdout: '/1', stderr: '/2' };
+  for (const [name, tail] of Object.entries(links)) {
+    addNode(task, `/dev/${name}`, S_IFLNK | 0o777).dentry.inode.target = `/proc/self/fd${tail}`;
+  }
+}
+
+function find(task: Task, name: string): Path | undefined {
+  const path = lookupPath(task, { dirfd: AT_FDCWD, name });
+  return isErrno(path) ? undefined : path;
+}

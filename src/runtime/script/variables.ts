@@ -1,0 +1,66 @@
+/** A script's `$name`s. */
+import { isErrno } from '../../abi/errno.js';
+import type { Call, Output } from '../../hostkernel/syscalls/call.js';
+import { InputError, type Origin } from '../../input/errors.js';
+import { quote, unknownWord } from '../../input/suggest.js';
+import { intValue, type Value } from '../../trace/record.js';
+import type { CallLine } from '../../trace/script.js';
+
+export class Variables {
+  readonly values = new Map<string, bigint>();
+
+  get(name: string, origin: Origin): bigint {
+    const value = this.values.get(name);
+    if (value !== undefined) return value;
+    const known = [...this.values.keys()].map((each) => `$${each}`);
+    throw new InputError(`${unknownWord('variable', `$${name}`, known)} (bind it with "= $${name}")`, origin);
+  }
+
+  /** A directive's word as a number. */
+  number(word: string | undefined, origin: Origin): bigint {
+    const [, name, digits] = /^(?:\$(\w+)(?:\+|$))?(0x[\da-f]+|\d+)?$/i.exec(word ?? '') ?? [];
+    if (name === undefined && digits === undefined) {
+      throw new InputError(`expected a number or a $variable, not ${quote(word ?? '')}`, origin);
+    }
+    return (name === undefined ? 0n : this.get(name, origin)) + BigInt(digits ?? 0);
+  }
+
+  /** Puts values in place of variables. Those in an argument that the call fills in are left to it. */
+  substitute(value: Value, origin: Origin, isOutput: boolean): Value {
+    const inner = (item: Value): Value =>
+      isOutput && item.kind === 'variable' ? intValue(0) : this.substitute(item, origin, isOutput);
+    switch (value.kind) {
+      case 'variable':
+        return intValue(this.get(value.name, origin) + value.offset);
+      case 'array':
+        return { ...value, items: value.items.map(inner) };
+      case 'struct':
+        return { ...value, fields: new Map([...value.fields].map(([key, item]) => [key, inner(item)])) };
+      default:
+        return value;
+    }
+  }
+
+  /** Binds `= $name`, and variables such as those of `pipe([$r, $w])`. A failure binds -1. */
+  bind({ call: { bind, args } }: CallLine, { returned, outputs }: Call): void {
+    if (bind !== undefined) {
+      const failed = isErrno(returned) || typeof returned === 'symbol' || returned === undefined;
+      this.values.set(bind, failed ? -1n : BigInt(returned));
+    }
+    for (const [index, output] of outputs ?? []) {
+      const pattern = args[index];
+      if (pattern && pattern.kind !== 'variable') this.match(pattern, output);
+    }
+  }
+
+  private match(pattern: Value, output: Output | undefined): void {
+    if (typeof output !== 'object') {
+      if (pattern.kind === 'variable' && output !== undefined && typeof output !== 'string') {
+        this.values.set(pattern.name, BigInt(output));
+      }
+      return;
+    }
+    const parts = pattern.kind === 'array' ? pattern.items.entries() : pattern.kind === 'struct' ? pattern.fields : [];
+    for (const [key, item] of parts) this.match(item, Reflect.get(output, key) as Output | undefined);
+  }
+}
