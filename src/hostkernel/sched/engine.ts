@@ -60,6 +60,12 @@ export class Engine {
     this.now = end;
   }
 
+  /** Moves the clock on as if the host had been suspended: every timer is put off with it. */
+  skip(ns: number): void {
+    this.now += ns;
+    for (const timer of this.timers.nodes) timer.key += ns;
+  }
+
   private fire(timer: Timer): void {
     this.cancel(timer);
     this.now = timer.key;

@@ -17,10 +17,7 @@ export interface SchedAttributes {
   readonly ioprio: number;
 }
 
-export const MIN_NICE = -20;
-export const MAX_NICE = 19;
-
-export const DEFAULT_ATTRIBUTES: SchedAttributes = {
+const DEFAULT_ATTRIBUTES: SchedAttributes = {
   policy: SCHED_NORMAL,
   nice: 0,
   rtPriority: 0,
@@ -59,6 +56,8 @@ export class SchedEntity {
   timeout: Timer | undefined;
 
   runtimeNs = 0;
+  /** On a process's leader: the CPU time of its threads that have ended. */
+  exitedThreadsNs = 0;
   voluntarySwitches = 0;
   involuntarySwitches = 0;
   migrations = 0;
@@ -76,6 +75,10 @@ export class SchedEntity {
   get switches(): number {
     return this.voluntarySwitches + this.involuntarySwitches;
   }
+}
+
+export function clampNice(nice: number): number {
+  return Math.min(Math.max(nice, -20), 19);
 }
 
 export function isRealTime(policy: number): boolean {

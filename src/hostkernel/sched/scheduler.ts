@@ -7,6 +7,7 @@ import type { Task } from '../task/task.js';
 import { Balancer, permits } from './balancer.js';
 import { Cpu } from './cpu.js';
 import { Engine, Timer } from './engine.js';
+import { installSchedFiles } from './files.js';
 import type { Program } from './program.js';
 import { isRealTime, type SchedAttributes } from './sched-entity.js';
 import { narrow, TaskGroup } from './task-group.js';
@@ -36,6 +37,7 @@ export class Scheduler {
     this.rootGroup = this.groupOf(kernel.rootCgroup);
     this.cpus = Array.from({ length: kernel.machine.cpus }, (_, id) => new Cpu(this, id));
     this.balancer = new Balancer(this);
+    installSchedFiles(kernel);
   }
 
   /** Virtual time, in nanoseconds since boot. */
@@ -79,6 +81,7 @@ export class Scheduler {
     const { se } = task;
     if (se.runnable) this.deactivate(task);
     if (se.timeout) this.engine.cancel(se.timeout);
+    task.group.leader.se.exitedThreadsNs += se.runtimeNs;
     se.program = se.waiting = undefined;
     se.workNs = 0;
   }

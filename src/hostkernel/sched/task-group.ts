@@ -20,7 +20,7 @@ export class TaskGroup {
   readonly queues: (CfsQueue | undefined)[];
 
   constructor(
-    scheduler: Scheduler,
+    readonly scheduler: Scheduler,
     readonly cgroup: Cgroup,
     readonly parent: TaskGroup | undefined,
   ) {
