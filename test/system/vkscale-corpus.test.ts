@@ -17,6 +17,11 @@ it('reads a perf report', () => {
   const { unit, functions, total } = ownTimes('perf-report-stdio.txt');
   expect(unit).toBe('cpu-clock');
   expect(functions[0]).toMatchObject({
+    name: '[unknown]',
+    location: 'kernel',
+    value: expect.closeTo(0.1554 * 1_847_250_000, 0),
+  });
+  expect(functions[1]).toMatchObject({
     name: 'array_get_by_key',
     location: 'ht_staticfull',
     value: expect.closeTo(0.1485 * 1_847_250_000, 0),
