@@ -53,11 +53,14 @@ export const positiveFlag = Flags.custom<number>({
 
 /** The choices that a comma-separated list names, in any letter case; `all` names every one. */
 export function parseChoices<T extends string>(kind: string, list: string, all: readonly T[]): T[] {
-  const chosen = list.split(',').flatMap((word) => {
-    const wanted = word.trim().toLowerCase();
-    const matches = all.filter((choice) => wanted === 'all' || choice.toLowerCase() === wanted);
-    if (matches.length === 0) throw new InputError(unknownWord(kind, word.trim(), all));
-    return matches;
-  });
+  if (list.toLowerCase() === 'all') return [...all];
+  const chosen = list.split(',').map((word) => parseChoice(kind, word.trim(), all));
   return [...new Set(chosen)];
+}
+
+/** The one choice that `word` names, in any letter case. */
+export function parseChoice<T extends string>(kind: string, word: string, all: readonly T[]): T {
+  const choice = all.find((name) => name.toLowerCase() === word.toLowerCase());
+  if (choice === undefined) throw new InputError(unknownWord(kind, word, all));
+  return choice;
 }

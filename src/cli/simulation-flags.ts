@@ -1,0 +1,48 @@
+/** The flags that vkscale's lock experiments share: the machine, and the length of a run. */
+import { type HardwareOptions, MAX_CORES } from '../tools/scale/hardware.js';
+import { DEFAULT_EVENTS, type RunOptions } from '../tools/scale/rig.js';
+import { Flags } from './command.js';
+import { positiveFlag } from './figures-command.js';
+
+export const CORES_FLAG = Flags.string({
+  summary: 'Core counts, such as 8, 1-32, 1,2,4 or 8-64:8.',
+  default: '1-32',
+  helpValue: 'LIST',
+});
+
+export const SCHEDULER_FLAG = Flags.string({
+  summary: 'default, aware (of lock contention), or both with a comma.',
+  default: 'default',
+  helpValue: 'LIST',
+});
+
+export const SIMULATION_FLAGS = {
+  chips: Flags.integer({ summary: 'Chips; 8, or more if needed.', min: 1, max: MAX_CORES }),
+  'cores-per-chip': Flags.integer({ summary: 'Cores a chip.', default: 4, min: 1, max: MAX_CORES }),
+  memory: Flags.option({
+    summary: 'A memory bank for each chip, or one for all.',
+    options: ['numa', 'uma'] as const,
+    default: 'numa',
+  })(),
+  'memory-latency': positiveFlag({ summary: 'Of one access, in units of 200 ns.', default: 1 }),
+  events: Flags.integer({
+    summary: 'Events to measure each point over; more gives less noise.',
+    default: DEFAULT_EVENTS,
+    min: 1000,
+    max: 1e9,
+  }),
+  seed: Flags.integer({ summary: 'Seeds everything random.', default: 1 }),
+};
+
+interface SimulationFlags extends Pick<HardwareOptions, 'chips' | 'memory'>, RunOptions {
+  readonly 'cores-per-chip': number;
+  readonly 'memory-latency': number;
+}
+
+export function simulationOptions(
+  flags: Omit<SimulationFlags, 'scheduler'>,
+): HardwareOptions & Omit<RunOptions, 'scheduler'> {
+  const { chips, memory, events, seed } = flags;
+  const [coresPerChip, memoryLatency] = [flags['cores-per-chip'], flags['memory-latency']];
+  return { chips, coresPerChip, memory, memoryLatency, events, seed };
+}
