@@ -1,4 +1,5 @@
 /** The syscalls of the scheduler, the clocks and futexes. */
+import { futexRows } from '../futex/rows.js';
 import type { SyscallRow } from '../syscalls/row.js';
 import { affinityRows } from './syscalls/affinity.js';
 import { policyRows } from './syscalls/policy.js';
@@ -10,4 +11,5 @@ export const schedRows: readonly SyscallRow[] = [
   ...policyRows,
   ...affinityRows,
   ...timeRows,
+  ...futexRows,
 ];

@@ -1,5 +1,6 @@
 /** The host's CPU scheduler: who is runnable and where. Its CPUs do the running. */
 import { SCHED_NORMAL } from '../../abi/constants/sched.js';
+import { FutexTable } from '../futex/table.js';
 import type { Kernel } from '../kernel.js';
 import { wakeUp } from '../syscalls/wait.js';
 import type { Cgroup } from '../task/cgroup.js';
@@ -28,6 +29,8 @@ export class Scheduler {
   readonly rootGroup: TaskGroup;
   readonly cpus: readonly Cpu[];
   readonly balancer: Balancer;
+  /** The host's table of tasks that sleep on futexes. */
+  readonly futexes: FutexTable;
   /** The CPU that is taking a task's step, from which any wake-up then comes. */
   stepping: Cpu | undefined;
   private readonly groups = new WeakMap<Cgroup, TaskGroup>();
@@ -37,6 +40,7 @@ export class Scheduler {
     this.rootGroup = this.groupOf(kernel.rootCgroup);
     this.cpus = Array.from({ length: kernel.machine.cpus }, (_, id) => new Cpu(this, id));
     this.balancer = new Balancer(this);
+    this.futexes = new FutexTable(this);
     installSchedFiles(kernel);
   }
 

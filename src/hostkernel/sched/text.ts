@@ -1,4 +1,6 @@
-/** The scheduler's hookable functions. */
+/** The hookable functions of the scheduler and of futexes. */
+import { doFutex } from '../futex/operations.js';
+import type { Call, Outcome } from '../syscalls/call.js';
 import type { Task } from '../task/task.js';
 import type { Cpu } from './cpu.js';
 import type { CfsQueue } from './fair/cfs-queue.js';
@@ -20,6 +22,7 @@ export interface SchedText {
   /** The settings that an entity is scheduled by. Linux reads globals here. */
   sched_tunables: (queue: CfsQueue, se: FairEntity) => Readonly<Tunables>;
   context_switch: (cpu: Cpu, previous: Task | undefined, next: Task | undefined) => void;
+  do_futex: (call: Call, timeoutNs: number | undefined) => Outcome;
 }
 
 export const schedText: SchedText = {
@@ -33,4 +36,5 @@ export const schedText: SchedText = {
   context_switch(cpu, previous, next) {
     for (const observer of cpu.scheduler.observers) observer.switched?.(cpu, previous, next);
   },
+  do_futex: (call, timeoutNs) => doFutex(call.kernel.scheduler.futexes, call, timeoutNs),
 };
