@@ -22,6 +22,8 @@ const PASTED: readonly [RegExp, string][] = [
 export interface RawScalar {
   readonly text: string;
   readonly quoted: boolean;
+  /** Written under `|` or `>`. */
+  readonly block?: boolean;
 }
 
 /** A value, and where it stands: at its key when it has one. */
@@ -178,6 +180,10 @@ function mergeSources(tree: Tree): Tree[] {
 
 function scalar(node: Scalar.Parsed, origin: Origin): Tree {
   const fitsNumber = typeof node.value === 'bigint' && Number.isSafeInteger(Number(node.value));
-  const raw = { text: node.source, quoted: node.type !== 'PLAIN' };
+  const raw = {
+    text: node.source,
+    quoted: node.type !== 'PLAIN',
+    ...(node.type?.startsWith('BLOCK') && { block: true }),
+  };
   return { value: fitsNumber ? Number(node.value) : node.value, origin, raw };
 }

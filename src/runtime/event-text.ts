@@ -14,20 +14,33 @@ export function formatEvent(event: ContainerEvent, palette: Palette = PLAIN): st
   const prefix = event.pid > 1 ? palette.dim(`[pid ${event.pid}] `) : '';
   if (!isSyscallEvent(event)) return prefix + palette.cyan(`--- ${safeLine(event.message)} ---`);
 
-  const paint = { allow: String, log: String, deny: palette.red, kill: palette.red, unmodelled: palette.yellow };
-  const lines = [`${prefix}${safeLine(event.call ?? `${event.name}(...)`)} = ${paint[event.verdict](formatResult(event))}`];
+  const paint = {
+    allow: String,
+    log: String,
+    deny: palette.red,
+    kill: palette.red,
+    unmodelled: palette.yellow,
+  };
+  const lines = [
+    `${prefix}${safeLine(event.call ?? `${event.name}(...)`)} = ${paint[event.verdict](formatResult(event))}`,
+  ];
   const read = formatOutputs(event);
   if (read) lines[0] += palette.dim(`  ${safeLine(read)}`);
   if (event.by) {
-    const what = { kill: 'killed', log: 'logged', unmodelled: 'logged' }[event.verdict as string] ?? 'denied';
+    const what =
+      { kill: 'killed', log: 'logged', unmodelled: 'logged' }[event.verdict as string] ?? 'denied';
     const heading = `${what} by ${event.by === 'capability' ? 'the capability ceiling' : `a ${event.by} rule`}`;
     const colour = what === 'logged' ? palette.yellow : palette.red;
-    lines.push(`    ${colour(heading)} at ${palette.bold(safeLine(event.rule ?? ''))}: ${safeLine(event.reason ?? '')}`);
+    lines.push(
+      `    ${colour(heading)} at ${palette.bold(safeLine(event.rule ?? ''))}: ${safeLine(event.reason ?? '')}`,
+    );
   } else if (event.reason) {
     lines.push(palette.dim(`    refused by Linux, not by the policy: ${safeLine(event.reason)}`));
   }
   if (event.expected !== undefined) {
-    lines.push(`    ${palette.magenta(`expected ${event.expected}`)} at ${safeLine(event.at ?? '')}`);
+    lines.push(
+      `    ${palette.magenta(`expected ${event.expected}`)} at ${safeLine(event.at ?? '')}`,
+    );
   }
   return lines.join('\n');
 }
@@ -50,8 +63,12 @@ function formatOutputs({ data, out = {} }: SyscallEvent): string {
 
 function formatOutput(value: Output, field = ''): string {
   if (typeof value === 'string') return quoteBytes(encodeBytes(value), 72);
-  if (typeof value !== 'object') return field.endsWith('mode') ? `0${value.toString(8)}` : String(value);
-  if (Array.isArray(value)) return `[${value.map((item: Output) => formatOutput(item)).join(', ')}]`;
-  const fields = Object.entries(value).map(([name, item]: [string, Output]) => `${name}=${formatOutput(item, name)}`);
+  if (typeof value !== 'object')
+    return field.endsWith('mode') ? `0${value.toString(8)}` : String(value);
+  if (Array.isArray(value))
+    return `[${value.map((item: Output) => formatOutput(item)).join(', ')}]`;
+  const fields = Object.entries(value).map(
+    ([name, item]: [string, Output]) => `${name}=${formatOutput(item, name)}`,
+  );
   return `{${fields.join(', ')}}`;
 }

@@ -3,7 +3,13 @@ import { decodeBytes } from '../abi/bytes.js';
 import type { Capability } from '../abi/capabilities.js';
 import { isErrno, type Errno } from '../abi/errno.js';
 import type { Notice } from '../hostkernel/kernel.js';
-import { rulingOn, UNMODELLED, type Call, type Output, type Ruling } from '../hostkernel/syscalls/call.js';
+import {
+  rulingOn,
+  UNMODELLED,
+  type Call,
+  type Output,
+  type Ruling,
+} from '../hostkernel/syscalls/call.js';
 import type { Task } from '../hostkernel/task/task.js';
 import { formatOrigin, type Origin } from '../input/errors.js';
 
@@ -80,7 +86,11 @@ export function syscallEvent(container: string, call: Call): SyscallEvent {
     container,
     pid: containerPid(call.task),
     name: call.name,
-    ret: failed ? -1 : typeof returned === 'symbol' || returned === undefined ? null : jsonInteger(returned),
+    ret: failed
+      ? -1
+      : typeof returned === 'symbol' || returned === undefined
+        ? null
+        : jsonInteger(returned),
     ...(failed && { errno: returned }),
     verdict: unmodelled ? 'unmodelled' : (ruling?.verdict ?? 'allow'),
     ...(ruling ? rulingFields(ruling) : failed && lackFields(call)),
@@ -89,7 +99,10 @@ export function syscallEvent(container: string, call: Call): SyscallEvent {
   };
 }
 
-export function noticeEvent(container: string, { event, task, message, details }: Notice): NoticeEvent {
+export function noticeEvent(
+  container: string,
+  { event, task, message, details }: Notice,
+): NoticeEvent {
   return { event, container, pid: containerPid(task), message, ...details };
 }
 

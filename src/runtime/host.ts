@@ -35,7 +35,8 @@ export class Host {
 
   /** Sets a container up and loads its vKI. None of its code has run yet. A failure leaves nothing. */
   create(spec: ContainerSpec): Container {
-    if (this.containers.has(spec.id)) throw new InputError(`a container named ${spec.id} already exists`);
+    if (this.containers.has(spec.id))
+      throw new InputError(`a container named ${spec.id} already exists`);
     const container = createContainer(this, spec);
     this.containers.set(spec.id, container);
     return container;
@@ -43,6 +44,8 @@ export class Host {
 
   /** The container that a task belongs to; undefined for one of the host's own. */
   containerOf({ pidNamespace }: Task): Container | undefined {
-    return [...this.containers.values()].find(({ init }) => init.pidNamespace === pidNamespace.outermost);
+    return [...this.containers.values()].find(
+      ({ init }) => init.pidNamespace === pidNamespace.outermost,
+    );
   }
 }

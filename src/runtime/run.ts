@@ -16,7 +16,11 @@ export interface RunResult {
 }
 
 /** Creates the container, runs it, reports its exit and destroys it. */
-export async function runContainer(spec: ContainerSpec, emit: Emit, host = new Host()): Promise<RunResult> {
+export async function runContainer(
+  spec: ContainerSpec,
+  emit: Emit,
+  host = new Host(),
+): Promise<RunResult> {
   const { program } = spec.process;
   if (!program) throw new InputError(nothingToRun(spec), spec.origin);
   const container = host.create(spec);
@@ -28,7 +32,11 @@ export async function runContainer(spec: ContainerSpec, emit: Emit, host = new H
 }
 
 /** Runs a program as the container's first process, until that has exited. */
-export async function runProgram(container: Container, program: Program, emit: Emit): Promise<RunResult> {
+export async function runProgram(
+  container: Container,
+  program: Program,
+  emit: Emit,
+): Promise<RunResult> {
   const { failures, warnings } = await execute(container, program, emit);
   exitGroup(container.init, { code: 0 });
   const exit = container.exitEvent();
@@ -37,8 +45,13 @@ export async function runProgram(container: Container, program: Program, emit: E
   return { status: failures > 0 && !exit.signal ? 1 : exit.status, failures, warnings };
 }
 
-async function execute(container: Container, program: Program, emit: Emit): Promise<Omit<RunResult, 'status'>> {
-  if (program.kind !== 'script') throw new InputError(`${program.kind} is not available`, program.origin);
+async function execute(
+  container: Container,
+  program: Program,
+  emit: Emit,
+): Promise<Omit<RunResult, 'status'>> {
+  if (program.kind !== 'script')
+    throw new InputError(`${program.kind} is not available`, program.origin);
   const runner = new ScriptRunner(container.id, container.init, emit);
   try {
     runner.run(program.lines);

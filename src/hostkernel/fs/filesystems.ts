@@ -8,13 +8,23 @@ import { Inode } from './inode.js';
 import { newPseudoFs } from './pseudo/mount-source.js';
 import { isPseudoType, PSEUDO_TYPES, Superblock, type FsType } from './superblock.js';
 
-export const MODELLED_TYPES: readonly FsType[] = ['tmpfs', 'ramfs', 'devtmpfs', 'devpts', 'mqueue', ...PSEUDO_TYPES];
+export const MODELLED_TYPES: readonly FsType[] = [
+  'tmpfs',
+  'ramfs',
+  'devtmpfs',
+  'devpts',
+  'mqueue',
+  ...PSEUDO_TYPES,
+];
 
 /** Those that a user namespace may mount, of the ones that are not modelled. */
 const UNPRIVILEGED = ['overlay', 'fuse', 'binder'];
 
-const PRIVILEGED = `autofs binfmt_misc bpf btrfs cifs configfs cpuset debugfs efivarfs erofs exfat ext2
-  ext3 ext4 f2fs fuseblk fusectl hugetlbfs iso9660 nfs nfs4 pstore securityfs squashfs tracefs vfat xfs 9p`.split(/\s+/);
+const PRIVILEGED =
+  `autofs binfmt_misc bpf btrfs cifs configfs cpuset debugfs efivarfs erofs exfat ext2
+  ext3 ext4 f2fs fuseblk fusectl hugetlbfs iso9660 nfs nfs4 pstore securityfs squashfs tracefs vfat xfs 9p`.split(
+    /\s+/,
+  );
 
 /** get_fs_type and mount_capable. Undefined: the task may mount it, but it is not modelled. */
 export function mountableType(task: Task, fstype: string): { name: FsType } | Errno | undefined {
@@ -22,7 +32,8 @@ export function mountableType(task: Task, fstype: string): { name: FsType } | Er
   const mainType = fstype.replace(/^(fuse|fuseblk)\..+/, '$1');
   if (!name && UNPRIVILEGED.includes(mainType)) return undefined;
   if (!name && !PRIVILEGED.includes(mainType)) return 'ENODEV';
-  if (!name || name === 'devtmpfs') return capable(task, 'CAP_SYS_ADMIN') ? name && { name } : 'EPERM';
+  if (!name || name === 'devtmpfs')
+    return capable(task, 'CAP_SYS_ADMIN') ? name && { name } : 'EPERM';
   // Each of these shows one kind of namespace, whose owner decides.
   const { net, ipc, cgroup } = task.namespaces;
   const shown: Partial<Record<FsType, Pick<typeof net, 'userNamespace'>>> = {
@@ -33,7 +44,9 @@ export function mountableType(task: Task, fstype: string): { name: FsType } | Er
     cgroup2: cgroup,
   };
   const owner = (shown[name] ?? task.cred).userNamespace;
-  return nsCapable(task, owner, 'CAP_SYS_ADMIN') && !isTooRevealing(task, name) ? { name } : 'EPERM';
+  return nsCapable(task, owner, 'CAP_SYS_ADMIN') && !isTooRevealing(task, name)
+    ? { name }
+    : 'EPERM';
 }
 
 export function modelledType(fstype: string): FsType | undefined {
@@ -74,7 +87,9 @@ function applyTmpfsOption(task: Task, root: Inode, option: string): boolean {
     root[key] = id ?? 0;
     return id !== undefined;
   }
-  return /^((size|nr_blocks|nr_inodes)=\d+[kmgtpe%]?|(huge|mpol)=.+|inode32|inode64|r[ow])$/i.test(option);
+  return /^((size|nr_blocks|nr_inodes)=\d+[kmgtpe%]?|(huge|mpol)=.+|inode32|inode64|r[ow])$/i.test(
+    option,
+  );
 }
 
 /** mount_too_revealing: a user namespace may not get an unmasked /proc or /sys beside a masked one. */

@@ -71,7 +71,10 @@ export function lookupEntry({ directory, name }: LastComponent): Dentry | Errno 
 }
 
 /** Where a symbolic link leads: to a text, or for a magic link straight to a file. */
-export function linkTarget(task: Task, { pseudo, target }: Inode): ReturnType<PseudoLink['follow']> {
+export function linkTarget(
+  task: Task,
+  { pseudo, target }: Inode,
+): ReturnType<PseudoLink['follow']> {
   if (!pseudo || !('follow' in pseudo.node)) return { text: target };
   return pseudo.node.follow({ task, ...pseudo.scope });
 }

@@ -1,7 +1,15 @@
 /** The `files` section of a ctr.yaml or a host file. */
 import { posix } from 'node:path';
 import { encodeBytes } from '../../abi/bytes.js';
-import { S_IFBLK, S_IFCHR, S_IFDIR, S_IFIFO, S_IFLNK, S_IFREG, S_IFSOCK } from '../../abi/constants/fs.js';
+import {
+  S_IFBLK,
+  S_IFCHR,
+  S_IFDIR,
+  S_IFIFO,
+  S_IFLNK,
+  S_IFREG,
+  S_IFSOCK,
+} from '../../abi/constants/fs.js';
 import { makedev } from '../../hostkernel/fs/devices.js';
 import type { Document } from '../../input/document.js';
 import { quote } from '../../input/suggest.js';
@@ -36,8 +44,10 @@ export function readFiles(document: Document, files: FilesConfig = {}): FileSpec
   const seen = new Set<string>();
   return Object.entries(files).map(([name, config]) => {
     const entry = document.at([name]);
-    if (!name.startsWith('/')) entry.fail([], `${quote(name)} must be an absolute path, starting with /`);
-    if (name.length >= 4096 || name.includes('\0')) entry.fail([], 'this is not a path that Linux takes');
+    if (!name.startsWith('/'))
+      entry.fail([], `${quote(name)} must be an absolute path, starting with /`);
+    if (name.length >= 4096 || name.includes('\0'))
+      entry.fail([], 'this is not a path that Linux takes');
     const path = posix.resolve(name);
     if (seen.has(path)) entry.fail([], `${path} is given twice`);
     seen.add(path);
@@ -46,11 +56,16 @@ export function readFiles(document: Document, files: FilesConfig = {}): FileSpec
   });
 }
 
-function readFile(entry: Document, path: string, config: FileConfig & Required<Pick<FileConfig, 'type'>>): FileSpec {
+function readFile(
+  entry: Document,
+  path: string,
+  config: FileConfig & Required<Pick<FileConfig, 'type'>>,
+): FileSpec {
   const { type, content, symlink, uid, gid, major, minor } = config;
   const isDevice = type === 'char' || type === 'block';
   if (content !== undefined && type !== 'file') entry.fail(['content'], `a ${type} has no content`);
-  if ((symlink !== undefined) !== (type === 'symlink')) entry.fail([], 'a symlink, and only a symlink, needs `symlink: TARGET`');
+  if ((symlink !== undefined) !== (type === 'symlink'))
+    entry.fail([], 'a symlink, and only a symlink, needs `symlink: TARGET`');
   if ((major !== undefined) !== isDevice || (minor !== undefined) !== isDevice) {
     entry.fail([], 'a char or block device, and only a device, needs `major` and `minor`');
   }
@@ -72,14 +87,21 @@ function readFile(entry: Document, path: string, config: FileConfig & Required<P
 const COMMON_IN_DECIMAL = ['256', '365', '416', '420', '432', '436', '504', '511', '1023'];
 
 /** A mode is read from its digits as written, since YAML takes an unquoted 0640 for decimal. */
-export function readMode(document: Document, value: string | number | undefined): number | undefined {
+export function readMode(
+  document: Document,
+  value: string | number | undefined,
+): number | undefined {
   if (value === undefined) return undefined;
   const raw = document.rawText([]);
   const text = typeof value === 'string' ? value : (raw?.text ?? `0${value.toString(8)}`);
   const digits = /^(?:0o?)?([0-7]{1,4})$/i.exec(text.trim())?.[1];
-  if (digits === undefined) document.fail([], `mode ${quote(text)} is not octal: write it like "0644"`);
+  if (digits === undefined)
+    document.fail([], `mode ${quote(text)} is not octal: write it like "0644"`);
   if (typeof value === 'number' && COMMON_IN_DECIMAL.includes(text)) {
-    document.fail([], `mode ${text} may be meant as decimal: write "0${value.toString(8)}" for that, or "0${text}"`);
+    document.fail(
+      [],
+      `mode ${text} may be meant as decimal: write "0${value.toString(8)}" for that, or "0${text}"`,
+    );
   }
   return parseInt(digits, 8);
 }

@@ -7,7 +7,11 @@ import { readMode } from './config-files.js';
 import type { ProcessSpec, Program, WorkloadConfig } from './spec.js';
 
 export interface ProcessConfig {
-  readonly user?: { readonly uid?: number; readonly gid?: number; readonly additionalGids?: readonly number[] };
+  readonly user?: {
+    readonly uid?: number;
+    readonly gid?: number;
+    readonly additionalGids?: readonly number[];
+  };
   readonly cwd?: string;
   readonly umask?: string | number;
   readonly env?: readonly string[];
@@ -41,19 +45,24 @@ export function readNamed<T>(document: Document, name: string, read: (path: stri
   try {
     return read(path);
   } catch (error) {
-    const wholeFile = error instanceof InputError && error.origin?.file === path && !error.origin.line;
+    const wholeFile =
+      error instanceof InputError && error.origin?.file === path && !error.origin.line;
     throw wholeFile ? new InputError(error.message, document.originOf(), { cause: error }) : error;
   }
 }
 
 function readProgram(document: Document, config: ProcessConfig): Program | undefined {
   const [key, second] = EMULATED.filter((name) => config[name] !== undefined);
-  if (second) document.fail([second], `a process runs one thing: give ${key} or ${second}, not both`);
+  if (second)
+    document.fail([second], `a process runs one thing: give ${key} or ${second}, not both`);
   const origin = document.originOf(key ? [key] : []);
   const { script, scriptFile, replay, workload } = config;
-  if (script !== undefined) return { kind: 'script', lines: inlineScript(document.at(['script']), script), origin };
+  if (script !== undefined)
+    return { kind: 'script', lines: inlineScript(document.at(['script']), script), origin };
   if (scriptFile !== undefined) {
-    const lines = readNamed(document.at(['scriptFile']), scriptFile, (file) => loadScript(readText(file), { file }));
+    const lines = readNamed(document.at(['scriptFile']), scriptFile, (file) =>
+      loadScript(readText(file), { file }),
+    );
     return { kind: 'script', lines, origin };
   }
   if (replay !== undefined) return { kind: 'replay', trace: document.resolve(replay), origin };
@@ -63,5 +72,7 @@ function readProgram(document: Document, config: ProcessConfig): Program | undef
 /** A script that stands in a YAML file, with the lines of that file. */
 export function inlineScript(document: Document, text: string): ReturnType<typeof loadScript> {
   const { file, line } = document.originOf();
-  return loadScript(text, { file, line: document.rawText([])?.line ?? line });
+  // A block begins on the line after its `|`. Any other string is on its key's own line.
+  const isBlock = document.rawText([])?.block === true;
+  return loadScript(text, { file, line: line && isBlock ? line + 1 : line });
 }

@@ -49,7 +49,10 @@ export async function loadContainer(path: string, id?: string): Promise<LoadedCo
   return containerFromDocument(loadDocument(path), id);
 }
 
-export async function containerFromDocument(document: Document, id?: string): Promise<LoadedContainer> {
+export async function containerFromDocument(
+  document: Document,
+  id?: string,
+): Promise<LoadedContainer> {
   const loaded = readContainer(document, id);
   const { rootfs } = loaded;
   if (rootfs === undefined) return loaded;
@@ -63,7 +66,10 @@ export async function containerFromDocument(document: Document, id?: string): Pr
 }
 
 /** All but the image, which alone has to be waited for. */
-export function readContainer(document: Document, givenId?: string): LoadedContainer & { rootfs?: string } {
+export function readContainer(
+  document: Document,
+  givenId?: string,
+): LoadedContainer & { rootfs?: string } {
   const config = validate<ContainerConfig>(document, 'container');
   const id = givenId ?? config.id ?? defaultId(document.file);
   checkId(id, givenId === undefined ? document.originOf(['id']) : undefined);
@@ -80,7 +86,8 @@ export function readContainer(document: Document, givenId?: string): LoadedConta
     readonlyRoot: config.readonlyRoot ?? false,
     hostname: config.hostname ?? id.slice(0, 64),
     sysctls: readSysctls(document.at(['sysctls']), config.sysctls).map(checkNamespaced),
-    resources: memory === undefined ? cpu : { ...cpu, memoryBytes: parseBytes(memory, memoryOrigin) },
+    resources:
+      memory === undefined ? cpu : { ...cpu, memoryBytes: parseBytes(memory, memoryOrigin) },
     policy,
     process: readProcess(document.at(['process']), config.process),
   };
@@ -109,12 +116,19 @@ export function checkNamespaced(sysctl: SysctlSpec): SysctlSpec {
 }
 
 function defaultId(file: string): string {
-  return basename(file).replace(/\..*/, '').replace(/[^\w+-]/g, '').slice(0, 128) || 'ctr';
+  return (
+    basename(file)
+      .replace(/\..*/, '')
+      .replace(/[^\w+-]/g, '')
+      .slice(0, 128) || 'ctr'
+  );
 }
 
 function readPolicy(document: Document, vki: ContainerConfig['vki']): LoadedPolicy {
   if (vki === undefined) return { policy: defaultPolicy(), warnings: [] };
-  return typeof vki === 'string' ? readNamed(document, vki, loadPolicy) : policyFromDocument(document);
+  return typeof vki === 'string'
+    ? readNamed(document, vki, loadPolicy)
+    : policyFromDocument(document);
 }
 
 /** Docker's mounts and then the config's own, which take the place of any at the same path. */

@@ -1,11 +1,16 @@
 /** Sets a container up in the order that runc does. */
 import {
-  CLONE_NEWCGROUP, CLONE_NEWIPC, CLONE_NEWNET, CLONE_NEWPID, CLONE_NEWUTS,
+  CLONE_NEWCGROUP,
+  CLONE_NEWIPC,
+  CLONE_NEWNET,
+  CLONE_NEWPID,
+  CLONE_NEWUTS,
 } from '../../abi/constants/process.js';
 import { MS_RDONLY } from '../../abi/constants/mount.js';
 import { STANDARD_DEVICES } from '../../hostkernel/fs/devices.js';
 import { FsContext } from '../../hostkernel/fs/fs-context.js';
 import { newMountNamespace } from '../../hostkernel/fs/mount-tree.js';
+import { setCpuResources } from '../../hostkernel/sched/resources.js';
 import { Cgroup, type DeviceRule } from '../../hostkernel/task/cgroup.js';
 import { setHostname } from '../../hostkernel/task/namespaces.js';
 import { startProcess } from '../../hostkernel/task/start.js';
@@ -22,7 +27,9 @@ const NAMESPACES = CLONE_NEWPID | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWNET | C
 
 /** The standard nodes, /dev/ptmx and the terminals under /dev/pts. */
 const ALLOWED_DEVICES: readonly DeviceRule[] = [
-  ...Object.values(STANDARD_DEVICES).map(([major, minor]) => ({ type: 'c', major, minor }) as const),
+  ...Object.values(STANDARD_DEVICES).map(
+    ([major, minor]) => ({ type: 'c', major, minor }) as const,
+  ),
   { type: 'c', major: 5, minor: 2 },
   { type: 'c', major: 136 },
 ];
@@ -45,6 +52,16 @@ export function createContainer(host: Host, spec: ContainerSpec): Container {
 
 function setUp(container: Container): void {
   const { host, spec, init } = container;
+  const {
+    memoryBytes,
+    cpuShares: shares,
+    cpuQuota: quota,
+    cpuPeriod: period,
+    cpus,
+  } = spec.resources;
+  setCpuResources(host.kernel, init.cgroup, { shares, quota, period, cpus }, spec.origin);
+  if (memoryBytes !== undefined) host.kernel.memory.setMemoryLimit(init.cgroup, memoryBytes);
+
   const root = imageFilesystem(init, spec.image).root;
   const mnt = newMountNamespace(root, init.cred.userNamespace);
   init.namespaces = { ...init.namespaces, mnt };

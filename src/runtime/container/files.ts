@@ -24,7 +24,11 @@ export function makeDirectories(task: Task, path: string, origin?: Origin): Path
   if (found !== 'ENOENT') return orRefuse(found, `${path} cannot be a directory`, origin);
   const link = find(true);
   if (isErrno(link)) return addNode(task, path, S_IFDIR | 0o755, origin);
-  return makeDirectories(task, posix.resolve(posix.dirname(path), link.dentry.inode.target), origin);
+  return makeDirectories(
+    task,
+    posix.resolve(posix.dirname(path), link.dentry.inode.target),
+    origin,
+  );
 }
 
 /** Puts a new inode of root's at `path`, in place of whatever is there. */
@@ -32,7 +36,11 @@ export function addNode(task: Task, path: string, mode: number, origin?: Origin)
   const { mount, dentry: parent } = makeDirectories(task, posix.dirname(path), origin);
   const name = posix.basename(path);
   const existing = parent.lookup(name);
-  if (mount.sb.isPseudo) throw new InputError(`${path} is on ${mount.sb.type}, which holds no files of one's own`, origin);
+  if (mount.sb.isPseudo)
+    throw new InputError(
+      `${path} is on ${mount.sb.type}, which holds no files of one's own`,
+      origin,
+    );
   if (name === '' || (existing && mount.children.has(existing))) {
     throw new InputError(`${path} is a mount point and cannot be replaced`, origin);
   }
@@ -43,7 +51,9 @@ export function addNode(task: Task, path: string, mode: number, origin?: Origin)
 function layFile(task: Task, file: FileSpec): void {
   const { path, mode, origin } = file;
   const isDirectory = (mode & S_IFMT) === S_IFDIR;
-  const { inode } = (isDirectory ? makeDirectories(task, path, origin) : addNode(task, path, mode, origin)).dentry;
+  const { inode } = (
+    isDirectory ? makeDirectories(task, path, origin) : addNode(task, path, mode, origin)
+  ).dentry;
   if (file.explicitMode) inode.mode = mode;
   inode.uid = file.uid ?? inode.uid;
   inode.gid = file.gid ?? inode.gid;

@@ -2,7 +2,12 @@
 import { AT_FDCWD, S_IFLNK, S_IFREG } from '../../abi/constants/fs.js';
 import { MS_NODEV, MS_NOEXEC, MS_NOSUID, MS_RDONLY } from '../../abi/constants/mount.js';
 import { isErrno } from '../../abi/errno.js';
-import { addStandardDevices, modelledType, MODELLED_TYPES, newFilesystem } from '../../hostkernel/fs/filesystems.js';
+import {
+  addStandardDevices,
+  modelledType,
+  MODELLED_TYPES,
+  newFilesystem,
+} from '../../hostkernel/fs/filesystems.js';
 import { attachMount, bindMount, cloneMount } from '../../hostkernel/fs/mount-tree.js';
 import { Mount, type Path } from '../../hostkernel/fs/mount.js';
 import { lookupPath } from '../../hostkernel/fs/walk.js';
@@ -38,9 +43,13 @@ export const DOCKER_MASKED_PATHS: readonly string[] = [
   '/sys/firmware',
 ];
 
-export const DOCKER_READONLY_PATHS: readonly string[] = ['bus', 'fs', 'irq', 'sys', 'sysrq-trigger'].map(
-  (name) => `/proc/${name}`,
-);
+export const DOCKER_READONLY_PATHS: readonly string[] = [
+  'bus',
+  'fs',
+  'irq',
+  'sys',
+  'sysrq-trigger',
+].map((name) => `/proc/${name}`);
 
 /** `task` must be able to go anywhere. A new filesystem at /dev gets the standard nodes. */
 export function mountAll(task: Task, mounts: readonly MountSpec[]): void {
@@ -52,8 +61,12 @@ export function mountAll(task: Task, mounts: readonly MountSpec[]): void {
 }
 
 /** A path that does not exist is passed over, as runc does. */
-export function maskPaths(task: Task, spec: Pick<ContainerSpec, 'maskedPaths' | 'readonlyPaths'>): void {
-  const existing = (names: readonly string[]): Path[] => names.flatMap((name) => find(task, name) ?? []);
+export function maskPaths(
+  task: Task,
+  spec: Pick<ContainerSpec, 'maskedPaths' | 'readonlyPaths'>,
+): void {
+  const existing = (names: readonly string[]): Path[] =>
+    names.flatMap((name) => find(task, name) ?? []);
   for (const path of existing(spec.readonlyPaths)) bindMount(path, path, true).flags |= MS_RDONLY;
   const devNull = find(task, '/dev/null') ?? find(task.kernel.init, '/dev/null');
   for (const path of existing(spec.maskedPaths)) {
@@ -96,10 +109,17 @@ function newMount(task: Task, spec: MountSpec): Mount {
   // To runc, `cgroup` means whichever version the host has.
   const type = modelledType(spec.type === 'cgroup' ? 'cgroup2' : spec.type);
   if (!type) {
-    throw new InputError(unknownWord('mount type', spec.type, ['bind', ...MODELLED_TYPES]), spec.origin);
+    throw new InputError(
+      unknownWord('mount type', spec.type, ['bind', ...MODELLED_TYPES]),
+      spec.origin,
+    );
   }
   const data = spec.options.filter((option) => option.includes('=')).join(',');
-  const sb = orRefuse(newFilesystem(task, type, data), `cannot mount ${spec.destination}`, spec.origin);
+  const sb = orRefuse(
+    newFilesystem(task, type, data),
+    `cannot mount ${spec.destination}`,
+    spec.origin,
+  );
   const flags = mountFlags(spec);
   // Only a filesystem of the container's own is read-only in itself.
   sb.readOnly = !sb.isPseudo && (flags & MS_RDONLY) !== 0;
@@ -118,7 +138,8 @@ function volume({ kernel }: Task, spec: MountSpec): Mount {
 function mountpoint(task: Task, { destination, origin }: MountSpec, isDirectory: boolean): Path {
   if (isDirectory) return makeDirectories(task, destination, origin);
   const path = find(task, destination) ?? addNode(task, destination, S_IFREG | 0o644, origin);
-  if (path.dentry.inode.isDirectory) throw new InputError(`a file cannot be mounted on the directory ${destination}`, origin);
+  if (path.dentry.inode.isDirectory)
+    throw new InputError(`a file cannot be mounted on the directory ${destination}`, origin);
   return path;
 }
 

@@ -16,7 +16,10 @@ export function prepareProcess(container: Container, task: Task, process: Proces
   for (const [resource, limit] of process.rlimits) task.group.rlimits[resource] = limit;
   const { granted } = (container.vki ?? container.spec).policy.capabilities;
   const sets = { bounding: granted, permitted: granted, effective: granted };
-  task.cred = userCred(task, process.user.bounding === undefined ? { ...sets, ...process.user } : process.user);
+  task.cred = userCred(
+    task,
+    process.user.bounding === undefined ? { ...sets, ...process.user } : process.user,
+  );
   container.console.attach(task);
 }
 

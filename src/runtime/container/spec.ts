@@ -60,7 +60,8 @@ export interface Resources {
   /** In microseconds, as OCI has them. */
   readonly cpuQuota?: number;
   readonly cpuPeriod?: number;
-  readonly cpus?: readonly number[];
+  /** A list such as `0-2,5`. */
+  readonly cpus?: string;
 }
 
 export interface ProcessSpec {

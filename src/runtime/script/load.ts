@@ -12,7 +12,10 @@ export function loadScript(text: string, origin: Origin): ScriptLine[] {
   for (const line of lines) {
     if (line.kind === 'call') checkArguments(line);
     else if (!Object.hasOwn(DIRECTIVES, line.name)) {
-      throw new InputError(unknownWord('directive', line.name, Object.keys(DIRECTIVES)), line.origin);
+      throw new InputError(
+        unknownWord('directive', line.name, Object.keys(DIRECTIVES)),
+        line.origin,
+      );
     }
   }
   return lines;
@@ -22,10 +25,15 @@ const NUMBERS: readonly ArgKind[] = ['fd', 'dirfd', 'mode', 'size', 'uid', 'gid'
 
 /** Trailing arguments may be left out, as strace leaves out those that the call ignores. */
 function checkArguments({ call: { name, args }, origin }: CallLine): void {
-  if (args.length > 6) throw new InputError(`${name} has ${args.length} arguments, and a syscall takes at most 6`, origin);
+  if (args.length > 6)
+    throw new InputError(
+      `${name} has ${args.length} arguments, and a syscall takes at most 6`,
+      origin,
+    );
   for (const [index, kind] of syscallRow(name).args.entries()) {
     const value = args[index];
-    if (!value && kind === 'path') throw new InputError(`${name} needs a path as argument ${index + 1}`, origin);
+    if (!value && kind === 'path')
+      throw new InputError(`${name} needs a path as argument ${index + 1}`, origin);
     if (value?.kind === 'string' && NUMBERS.includes(kind)) {
       const reason = `argument ${index + 1} of ${name} is a number (${kind}), not ${formatValue(value)}`;
       throw new InputError(reason, origin);

@@ -59,7 +59,9 @@ export class ScriptRunner {
 
   /** Lets time pass until every task has done all that it can do without help. */
   drain(): void {
-    this.advanceUntil(() => this.inCall.size === 0 && this.allTasks().every((task) => this.isFree(task)));
+    this.advanceUntil(
+      () => this.inCall.size === 0 && this.allTasks().every((task) => this.isFree(task)),
+    );
   }
 
   /** Ends the script: a task with nothing left to do exits with 0, and the main one last. */
@@ -90,7 +92,9 @@ export class ScriptRunner {
     } else {
       const { name, args } = line.call;
       const kinds = syscallRow(name).args;
-      const values = args.map((arg, n) => this.variables.substitute(arg, origin, kinds[n] === 'out'));
+      const values = args.map((arg, n) =>
+        this.variables.substitute(arg, origin, kinds[n] === 'out'),
+      );
       this.inCall.set(task, line);
       enterSyscall(task, { name, args: values });
     }
@@ -103,7 +107,11 @@ export class ScriptRunner {
     this.variables.bind(line, call);
     const expected = unmetExpectation(line.call.expected, call.returned);
     if (expected !== undefined) this.unmet++;
-    const source = { call: line.call.text, at: placeOf(line.origin), ...(expected && { expected }) };
+    const source = {
+      call: line.call.text,
+      at: placeOf(line.origin),
+      ...(expected && { expected }),
+    };
     this.emit({ ...syscallEvent(this.container, call), ...source });
     if (/^(clone3?|v?fork)$/.test(call.name)) this.noteChild(line, call);
   }
@@ -112,25 +120,33 @@ export class ScriptRunner {
   private noteChild({ call: { expected } }: CallLine, { task, returned }: Call): void {
     const child = typeof returned === 'number' && task.pidNamespace.tasks.get(returned);
     if (!child) return;
-    this.tasks.set(expected?.kind === 'value' ? Number(expected.value) : containerPid(child), child);
+    this.tasks.set(
+      expected?.kind === 'value' ? Number(expected.value) : containerPid(child),
+      child,
+    );
   }
 
   private taskOf({ pid: written, origin }: ScriptLine): Task {
     const first = !this.started;
     this.started = true;
     if (written === undefined) return this.main;
-    const pid = typeof written === 'number' ? written : Number(this.variables.get(written.variable, origin));
+    const pid =
+      typeof written === 'number' ? written : Number(this.variables.get(written.variable, origin));
     const live = this.main.pidNamespace.tasks.get(pid);
     // Such an excerpt begins with a pid of its own, too.
     const task = this.tasks.get(pid) ?? live ?? (first ? this.main : undefined);
-    if (!task) throw new InputError(`there is no task ${pid} in the container: fork or clone makes one`, origin);
+    if (!task)
+      throw new InputError(
+        `there is no task ${pid} in the container: fork or clone makes one`,
+        origin,
+      );
     this.tasks.set(pid, task);
     return task;
   }
 
   /** Finishes the calls of woken tasks, and runs the lines that waited for them. */
   private catchUp(): void {
-    for (let progress = true; progress; ) {
+    for (let progress = true; progress;) {
       progress = false;
       for (const task of [...this.inCall.keys()]) {
         if (!task.call?.wakeReason) continue;

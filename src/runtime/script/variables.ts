@@ -13,7 +13,10 @@ export class Variables {
     const value = this.values.get(name);
     if (value !== undefined) return value;
     const known = [...this.values.keys()].map((each) => `$${each}`);
-    throw new InputError(`${unknownWord('variable', `$${name}`, known)} (bind it with "= $${name}")`, origin);
+    throw new InputError(
+      `${unknownWord('variable', `$${name}`, known)} (bind it with "= $${name}")`,
+      origin,
+    );
   }
 
   /** A directive's word as a number. */
@@ -35,7 +38,10 @@ export class Variables {
       case 'array':
         return { ...value, items: value.items.map(inner) };
       case 'struct':
-        return { ...value, fields: new Map([...value.fields].map(([key, item]) => [key, inner(item)])) };
+        return {
+          ...value,
+          fields: new Map([...value.fields].map(([key, item]) => [key, inner(item)])),
+        };
       default:
         return value;
     }
@@ -60,7 +66,13 @@ export class Variables {
       }
       return;
     }
-    const parts = pattern.kind === 'array' ? pattern.items.entries() : pattern.kind === 'struct' ? pattern.fields : [];
-    for (const [key, item] of parts) this.match(item, Reflect.get(output, key) as Output | undefined);
+    const parts =
+      pattern.kind === 'array'
+        ? pattern.items.entries()
+        : pattern.kind === 'struct'
+          ? pattern.fields
+          : [];
+    for (const [key, item] of parts)
+      this.match(item, Reflect.get(output, key) as Output | undefined);
   }
 }

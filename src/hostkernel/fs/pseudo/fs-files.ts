@@ -48,4 +48,12 @@ const PROC_FILES = {
 
 const PROC_DIRECTORIES = ['acpi', 'bus', 'fs', 'irq'];
 
-const SYS_DIRECTORIES = ['block', 'bus', 'class', 'firmware/acpi', 'kernel/debug', 'kernel/security', 'module'];
+const SYS_DIRECTORIES = [
+  'block',
+  'bus',
+  'class',
+  'firmware/acpi',
+  'kernel/debug',
+  'kernel/security',
+  'module',
+];

@@ -16,10 +16,21 @@ export function installTaskLinks(files: PseudoFiles): void {
     },
   });
   files.add('proc', 'mounts', { mode: 0o777, follow: () => ({ text: 'self/mounts' }) });
-  files.add('pid', 'root', magicLink(0o777, ({ fs }) => fs.root));
-  files.add('pid', 'cwd', magicLink(0o777, ({ fs }) => fs.cwd));
+  files.add(
+    'pid',
+    'root',
+    magicLink(0o777, ({ fs }) => fs.root),
+  );
+  files.add(
+    'pid',
+    'cwd',
+    magicLink(0o777, ({ fs }) => fs.cwd),
+  );
   files.add('pid', 'fd', descriptorDirectory());
-  files.add('pid', 'mounts', { mode: 0o444, read: ({ subject }) => (subject ? mountTable(subject) : '') });
+  files.add('pid', 'mounts', {
+    mode: 0o444,
+    read: ({ subject }) => (subject ? mountTable(subject) : ''),
+  });
   for (const name of ['mountinfo', 'stat', 'cmdline']) files.add('pid', name, { mode: 0o444 });
 }
 
@@ -40,7 +51,8 @@ function descriptorDirectory(): PseudoDirectory {
     mode: 0o500,
     // A process may list its own descriptors even after it has changed its user.
     permission: ({ task, subject }) => task.group === subject?.group || undefined,
-    names: ({ subject }) => [...(subject?.files.descriptors.keys() ?? [])].sort((a, b) => a - b).map(String),
+    names: ({ subject }) =>
+      [...(subject?.files.descriptors.keys() ?? [])].sort((a, b) => a - b).map(String),
     lookup(scope, name) {
       const fd = /^(0|[1-9]\d*)$/.test(name) ? Number(name) : -1;
       const file = scope.subject?.files.getRaw(fd);
@@ -61,7 +73,10 @@ function mountTable({ namespaces, fs }: Task): string {
     .sort((a, b) => a.id - b.id)
     .map((mount) => ({ mount, ...pathName(mount.rootPath, fs.root) }))
     .filter(({ reachable }) => reachable)
-    .map(({ mount, name }) => `${escape(mount.source)} ${escape(name)} ${mount.sb.type} ${options(mount)} 0 0\n`)
+    .map(
+      ({ mount, name }) =>
+        `${escape(mount.source)} ${escape(name)} ${mount.sb.type} ${options(mount)} 0 0\n`,
+    )
     .join('');
 }
 

@@ -1,7 +1,12 @@
 /** The calls that change a file's mode, owner, size and times. */
 import { Access } from '../../../abi/access.js';
 import {
-  AT_FDCWD, FALLOC_FL_KEEP_SIZE, FALLOC_FL_PUNCH_HOLE, S_IFIFO, UTIME_NOW, UTIME_OMIT,
+  AT_FDCWD,
+  FALLOC_FL_KEEP_SIZE,
+  FALLOC_FL_PUNCH_HOLE,
+  S_IFIFO,
+  UTIME_NOW,
+  UTIME_OMIT,
 } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import type { Value } from '../../../trace/record.js';
@@ -56,8 +61,16 @@ export const attributeRows = defineRows('files', {
   utimes: touch(['path', 'in'], { path: 0 }),
   futimesat: touch(['dirfd', 'path', 'in'], { fd: 0, path: 1 }),
   utimensat: touch(['dirfd', 'path', 'in', 'flags'], { fd: 0, path: 1, flags: 3 }),
-  truncate: { args: ['path', 'size'], paths: [{ path: 0, use: 'truncate', access }], handler: sysTruncate },
-  ftruncate: { args: ['fd', 'size'], paths: [{ fd: 0, use: 'truncate', access }], handler: sysFtruncate },
+  truncate: {
+    args: ['path', 'size'],
+    paths: [{ path: 0, use: 'truncate', access }],
+    handler: sysTruncate,
+  },
+  ftruncate: {
+    args: ['fd', 'size'],
+    paths: [{ fd: 0, use: 'truncate', access }],
+    handler: sysFtruncate,
+  },
   fallocate: {
     args: ['fd', 'flags', 'size', 'size'],
     caveat: 'Punching holes is not modelled, and space never runs out.',
@@ -79,7 +92,11 @@ function sysTruncate(call: Call): Outcome {
   if (isErrno(path)) return path;
   const { inode } = path.dentry;
   if (!inode.isRegular) return inode.isDirectory ? 'EISDIR' : 'EINVAL';
-  return task.kernel.text.mnt_want_write(task, path) ?? inodePermission(task, path, MAY_WRITE) ?? resize(call, path);
+  return (
+    task.kernel.text.mnt_want_write(task, path) ??
+    inodePermission(task, path, MAY_WRITE) ??
+    resize(call, path)
+  );
 }
 
 function sysFtruncate(call: Call): Outcome {
@@ -93,7 +110,8 @@ function resize(call: Call, path: Path): Outcome {
   const { inode } = path.dentry;
   const size = Number(call.long(1));
   const refusal =
-    securityPath(call.task, path, access) ?? (size > inode.data.size ? checkNewSize(call.task, size) : undefined);
+    securityPath(call.task, path, access) ??
+    (size > inode.data.size ? checkNewSize(call.task, size) : undefined);
   if (!refusal) truncateFile(call.task, inode, size);
   return refusal ?? 0;
 }
@@ -151,7 +169,8 @@ function utimesTarget(call: Call): Path | Errno {
 /** The access and modification times asked for; undefined for one that is out of range. */
 function readStamps(call: Call): (Stamp | undefined)[] {
   const times = call.arg(afterPath(call));
-  if (times?.kind === 'struct') return ['actime', 'modtime'].map((name) => numberOf(fieldOf(times, name)));
+  if (times?.kind === 'struct')
+    return ['actime', 'modtime'].map((name) => numberOf(fieldOf(times, name)));
   const [unit, limit] = call.name === 'utimensat' ? ['tv_nsec', 1e9] : ['tv_usec', 1e6];
   const read = (time: Value): Stamp | undefined => {
     // strace prints the two special values in place of the whole structure.

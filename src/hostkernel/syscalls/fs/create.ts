@@ -1,14 +1,32 @@
 /** The calls that make a name: mkdir, mknod, symlink and link. */
 import { Access } from '../../../abi/access.js';
 import {
-  AT_EMPTY_PATH, AT_SYMLINK_FOLLOW, S_IFBLK, S_IFCHR, S_IFDIR, S_IFIFO, S_IFLNK, S_IFMT, S_IFREG,
-  S_IFSOCK, S_ISGID, S_ISUID, S_IXGRP,
+  AT_EMPTY_PATH,
+  AT_SYMLINK_FOLLOW,
+  S_IFBLK,
+  S_IFCHR,
+  S_IFDIR,
+  S_IFIFO,
+  S_IFLNK,
+  S_IFMT,
+  S_IFREG,
+  S_IFSOCK,
+  S_ISGID,
+  S_ISUID,
+  S_IXGRP,
 } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import { capable } from '../../cred/capable.js';
 import { createAt, lookupFreeName, type NodeSpec } from '../../fs/create.js';
 import type { Path } from '../../fs/mount.js';
-import { inodePermission, MAY_READ, MAY_WRITE, mayCreate, ownerOrCapable, securityPath } from '../../fs/permission.js';
+import {
+  inodePermission,
+  MAY_READ,
+  MAY_WRITE,
+  mayCreate,
+  ownerOrCapable,
+  securityPath,
+} from '../../fs/permission.js';
 import { checkName, lookupPath } from '../../fs/walk.js';
 import type { Task } from '../../task/task.js';
 import type { Call, Outcome } from '../call.js';
@@ -36,7 +54,11 @@ export const createRows = defineRows('files', {
     capabilities: ['CAP_MKNOD'],
     handler: sysMknod,
   },
-  symlink: { args: ['string', 'path'], paths: [{ path: 1, use: 'create', access }], handler: sysSymlink },
+  symlink: {
+    args: ['string', 'path'],
+    paths: [{ path: 1, use: 'create', access }],
+    handler: sysSymlink,
+  },
   symlinkat: {
     args: ['string', 'dirfd', 'path'],
     paths: [{ fd: 1, path: 2, use: 'create', access }],
@@ -90,7 +112,10 @@ function sysLink(call: Call): Outcome {
   if (flags & ~(AT_SYMLINK_FOLLOW | AT_EMPTY_PATH)) return 'EINVAL';
   const allowEmpty = (flags & AT_EMPTY_PATH) !== 0;
   if (allowEmpty && !capable(task, 'CAP_DAC_READ_SEARCH')) return 'ENOENT';
-  const old = lookupPath(task, pathArg(call, 0), { noFollow: !(flags & AT_SYMLINK_FOLLOW), allowEmpty });
+  const old = lookupPath(task, pathArg(call, 0), {
+    noFollow: !(flags & AT_SYMLINK_FOLLOW),
+    allowEmpty,
+  });
   if (isErrno(old)) return old;
   const last = lookupFreeName(task, pathArg(call, 1), false);
   if (isErrno(last)) return last;
@@ -100,7 +125,9 @@ function sysLink(call: Call): Outcome {
   const { inode } = old.dentry;
   const newName = { name, directory: inode.isDirectory, uid: inode.uid, linkTo: old };
   const refusal =
-    mayLink(task, old) ?? securityPath(task, directory, Access.LINK, newName) ?? mayCreate(task, directory);
+    mayLink(task, old) ??
+    securityPath(task, directory, Access.LINK, newName) ??
+    mayCreate(task, directory);
   if (refusal) return refusal;
   if (inode.isDirectory || inode.sb.isPseudo) return 'EPERM';
   if (inode.nlink === 0 && !inode.linkable) return 'ENOENT';
@@ -114,6 +141,9 @@ function mayLink(task: Task, path: Path): Errno | undefined {
   const { inode } = path.dentry;
   if (task.kernel.sysctls.integer('fs.protected_hardlinks') === 0) return undefined;
   const setsId = inode.mode & S_ISUID || (inode.mode & S_ISGID && inode.mode & S_IXGRP);
-  const safe = (): boolean => inode.isRegular && !setsId && !inodePermission(task, path, MAY_READ | MAY_WRITE);
-  return inode.uid === task.cred.fsuid || safe() || ownerOrCapable(task, inode) ? undefined : 'EPERM';
+  const safe = (): boolean =>
+    inode.isRegular && !setsId && !inodePermission(task, path, MAY_READ | MAY_WRITE);
+  return inode.uid === task.cred.fsuid || safe() || ownerOrCapable(task, inode)
+    ? undefined
+    : 'EPERM';
 }

@@ -1,6 +1,13 @@
 /** Making, copying and closing descriptors. */
 import {
-  CLOSE_RANGE_CLOEXEC, CLOSE_RANGE_UNSHARE, O_CLOEXEC, O_DIRECT, O_NONBLOCK, O_RDONLY, O_WRONLY, S_IFIFO,
+  CLOSE_RANGE_CLOEXEC,
+  CLOSE_RANGE_UNSHARE,
+  O_CLOEXEC,
+  O_DIRECT,
+  O_NONBLOCK,
+  O_RDONLY,
+  O_WRONLY,
+  S_IFIFO,
 } from '../../../abi/constants/fs.js';
 import { RLIMIT_NOFILE } from '../../../abi/constants/process.js';
 import { isErrno } from '../../../abi/errno.js';

@@ -1,9 +1,33 @@
 /** fcntl and flock. */
 import { Access } from '../../../abi/access.js';
 import {
-  F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_GETFL, F_GETLK, F_GETPIPE_SZ, F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW,
-  F_RDLCK, F_SETFD, F_SETFL, F_SETLEASE, F_SETLK, F_SETLKW, F_SETPIPE_SZ, F_UNLCK, F_WRLCK, FD_CLOEXEC,
-  LOCK_EX, LOCK_NB, LOCK_SH, LOCK_UN, O_APPEND, O_DIRECT, O_NOATIME, O_NONBLOCK,
+  F_DUPFD,
+  F_DUPFD_CLOEXEC,
+  F_GETFD,
+  F_GETFL,
+  F_GETLK,
+  F_GETPIPE_SZ,
+  F_OFD_GETLK,
+  F_OFD_SETLK,
+  F_OFD_SETLKW,
+  F_RDLCK,
+  F_SETFD,
+  F_SETFL,
+  F_SETLEASE,
+  F_SETLK,
+  F_SETLKW,
+  F_SETPIPE_SZ,
+  F_UNLCK,
+  F_WRLCK,
+  FD_CLOEXEC,
+  LOCK_EX,
+  LOCK_NB,
+  LOCK_SH,
+  LOCK_UN,
+  O_APPEND,
+  O_DIRECT,
+  O_NOATIME,
+  O_NONBLOCK,
 } from '../../../abi/constants/fs.js';
 import { RLIMIT_NOFILE } from '../../../abi/constants/process.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
@@ -60,7 +84,8 @@ function fileControl(call: Call, file: OpenFile, command: number): Outcome {
   const { task } = call;
   switch (command) {
     case F_SETFL:
-      if (call.int(2) & ~file.flags & O_NOATIME && !ownerOrCapable(task, file.inode)) return 'EPERM';
+      if (call.int(2) & ~file.flags & O_NOATIME && !ownerOrCapable(task, file.inode))
+        return 'EPERM';
       file.flags = (file.flags & ~SETFL_MASK) | (call.int(2) & SETFL_MASK);
       return 0;
     case F_GETLK:
@@ -77,7 +102,9 @@ function fileControl(call: Call, file: OpenFile, command: number): Outcome {
     case F_SETPIPE_SZ:
       return file.ops instanceof Pipe ? resizePipe(call, file.ops) : 'EBADF';
     case F_SETLEASE:
-      return file.inode.uid === task.cred.fsuid || capable(task, 'CAP_LEASE') ? UNMODELLED : 'EACCES';
+      return file.inode.uid === task.cred.fsuid || capable(task, 'CAP_LEASE')
+        ? UNMODELLED
+        : 'EACCES';
     default:
       return command <= 17 || (command >= 1024 && command <= 1038) ? UNMODELLED : 'EINVAL';
   }
@@ -96,7 +123,9 @@ function resizePipe(call: Call, pipe: Pipe): Outcome {
 function sysFlock(call: Call): Outcome {
   const command = call.int(1);
   if (command & LOCK_MAND) return 0;
-  const type = ({ [LOCK_SH]: 'read', [LOCK_EX]: 'write', [LOCK_UN]: 'unlock' } as const)[command & ~LOCK_NB];
+  const type = ({ [LOCK_SH]: 'read', [LOCK_EX]: 'write', [LOCK_UN]: 'unlock' } as const)[
+    command & ~LOCK_NB
+  ];
   if (!type) return 'EINVAL';
   const file = call.task.files.get(call.int(0));
   if (!file || (type !== 'unlock' && !file.readable && !file.writable)) return 'EBADF';
@@ -107,7 +136,8 @@ function sysFlock(call: Call): Outcome {
 function setRangeLock(call: Call, file: OpenFile, perFile: boolean, wait: boolean): Outcome {
   const lock = readFlock(call, file, perFile);
   if (isErrno(lock)) return lock;
-  if (lock.type === 'read' ? !file.readable : lock.type === 'write' && !file.writable) return 'EBADF';
+  if (lock.type === 'read' ? !file.readable : lock.type === 'write' && !file.writable)
+    return 'EBADF';
   return mayLock(call, file, lock) ?? setLock(file.inode, lock, wait);
 }
 

@@ -1,5 +1,10 @@
 /** File handles, which name an inode by its number and so reach past a bind mount's root. */
-import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_FOLLOW, O_DIRECTORY } from '../../../abi/constants/fs.js';
+import {
+  AT_EMPTY_PATH,
+  AT_FDCWD,
+  AT_SYMLINK_FOLLOW,
+  O_DIRECTORY,
+} from '../../../abi/constants/fs.js';
 import { isErrno } from '../../../abi/errno.js';
 import { capable } from '../../cred/capable.js';
 import type { Dentry } from '../../fs/dentry.js';
@@ -11,7 +16,8 @@ import { defineRows } from '../row.js';
 import { buildOpenHow, installFile } from './open.js';
 import { pathArg } from './paths.js';
 
-const caveat = "A handle is ext4's: the inode number in four bytes, and four more that are ignored.";
+const caveat =
+  "A handle is ext4's: the inode number in four bytes, and four more that are ignored.";
 
 export const handleRows = defineRows('files', {
   name_to_handle_at: {
@@ -46,7 +52,11 @@ function sysNameToHandleAt(call: Call): Outcome {
   if (room < HANDLE_BYTES) return 'EOVERFLOW';
   const handle = Buffer.alloc(HANDLE_BYTES);
   handle.writeUInt32LE(path.dentry.inode.ino);
-  call.output(2, { handle_bytes: HANDLE_BYTES, handle_type: 1, f_handle: handle.toString('latin1') });
+  call.output(2, {
+    handle_bytes: HANDLE_BYTES,
+    handle_type: 1,
+    f_handle: handle.toString('latin1'),
+  });
   call.output(3, [path.mount.id]);
   return 0;
 }

@@ -3,7 +3,16 @@ import { O_APPEND, S_IFCHR, SEEK_HOLE } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import type { Value } from '../../../trace/record.js';
 import type { Io } from '../../fs/open-file.js';
-import { bytesOf, fieldOf, itemsOf, numberOf, UNMODELLED, type Call, type Handler, type Outcome } from '../call.js';
+import {
+  bytesOf,
+  fieldOf,
+  itemsOf,
+  numberOf,
+  UNMODELLED,
+  type Call,
+  type Handler,
+  type Outcome,
+} from '../call.js';
 import { defineRows } from '../row.js';
 
 /** One call moves at most this much, and returns a short count beyond it. Linux's limit is 2 GiB. */
@@ -105,7 +114,10 @@ function vectors(call: Call): readonly Value[] | Errno {
 function vectorCount(call: Call): number | Errno {
   const items = vectors(call);
   if (isErrno(items)) return items;
-  return Math.min(items.reduce((sum, item) => sum + lengthOf(item), 0), MAX_TRANSFER);
+  return Math.min(
+    items.reduce((sum, item) => sum + lengthOf(item), 0),
+    MAX_TRANSFER,
+  );
 }
 
 function vectorBytes(call: Call): Uint8Array | Errno {

@@ -11,7 +11,8 @@ export const ioctlRows = defineRows('descriptors', {
   ioctl: {
     args: ['fd', 'int', 'pointer'],
     capabilities: ['CAP_NET_ADMIN'],
-    caveat: 'Only the FIO* requests. No descriptor is a terminal, and configuring a network makes its capability check.',
+    caveat:
+      'Only the FIO* requests. No descriptor is a terminal, and configuring a network makes its capability check.',
     handler: sysIoctl,
   },
 });
@@ -43,7 +44,9 @@ function sysIoctl(call: Call): Outcome {
   }
   const isSocket = file.inode.type === S_IFSOCK;
   if (isSocket && NET_ADMIN_IOCTLS.has(request)) {
-    return nsCapable(task, task.namespaces.net.userNamespace, 'CAP_NET_ADMIN') ? UNMODELLED : 'EPERM';
+    return nsCapable(task, task.namespaces.net.userNamespace, 'CAP_NET_ADMIN')
+      ? UNMODELLED
+      : 'EPERM';
   }
   if (request === FIONREAD) return isSocket ? UNMODELLED : bytesReady(call, file);
   // Sockets share the numbers of a few terminal requests, and drivers differ in how they refuse.

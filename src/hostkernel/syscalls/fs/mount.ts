@@ -1,6 +1,15 @@
 /** mount(2), in the order of path_mount. */
 import {
-  MS_BIND, MS_MOVE, MS_PRIVATE, MS_RDONLY, MS_REC, MS_REMOUNT, MS_SHARED, MS_SILENT, MS_SLAVE, MS_UNBINDABLE,
+  MS_BIND,
+  MS_MOVE,
+  MS_PRIVATE,
+  MS_RDONLY,
+  MS_REC,
+  MS_REMOUNT,
+  MS_SHARED,
+  MS_SILENT,
+  MS_SLAVE,
+  MS_UNBINDABLE,
 } from '../../../abi/constants/mount.js';
 import { AT_FDCWD } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
@@ -21,7 +30,8 @@ export const mountRows = defineRows('mounts', {
     args: ['string', 'path', 'string', 'flags', 'pointer'],
     paths: [{ path: 1, use: 'look', access: 0 }],
     capabilities: ['CAP_SYS_ADMIN'],
-    caveat: 'Block devices and overlayfs make only their capability checks. Mounts do not propagate, and a tmpfs never fills.',
+    caveat:
+      'Block devices and overlayfs make only their capability checks. Mounts do not propagate, and a tmpfs never fills.',
     handler: sysMount,
   },
 });
@@ -38,9 +48,11 @@ function sysMount(call: Call): Outcome {
   const flags = magic ? call.int(3) & ~MS_MGC_MSK : call.int(3);
   if (flags < 0) return 'EINVAL';
 
-  const takesPath = !(flags & MS_REMOUNT) && (flags & MS_BIND || (flags & MS_MOVE && !(flags & PROPAGATION)));
+  const takesPath =
+    !(flags & MS_REMOUNT) && (flags & MS_BIND || (flags & MS_MOVE && !(flags & PROPAGATION)));
   const sourceName = call.string(0);
-  const source = takesPath && sourceName ? lookupPath(task, { dirfd: AT_FDCWD, name: sourceName }) : 'EINVAL';
+  const source =
+    takesPath && sourceName ? lookupPath(task, { dirfd: AT_FDCWD, name: sourceName }) : 'EINVAL';
   const request = {
     operation: 'mount',
     target: ruledName(target),
@@ -78,7 +90,9 @@ function mountNew(call: Call, target: Path, flags: number): Outcome {
 /** do_loopback. The new mount keeps the old one's flags: making it read-only takes a remount. */
 function bind(task: Task, source: Path, target: Path, flags: number): Errno | undefined {
   const recursive = (flags & MS_REC) !== 0;
-  const uncovers = [...source.mount.children].some(([dentry, child]) => child.locked && dentry.isWithin(source.dentry));
+  const uncovers = [...source.mount.children].some(
+    ([dentry, child]) => child.locked && dentry.isWithin(source.dentry),
+  );
   if (target.dentry.unlinked) return 'ENOENT';
   const unbindable = source.mount.propagation === 'unbindable' || !isOwn(task, source);
   if (unbindable || (uncovers && !recursive)) return 'EINVAL';
@@ -90,7 +104,8 @@ function bind(task: Task, source: Path, target: Path, flags: number): Errno | un
 function move(task: Task, source: Path, target: Path): Errno | undefined {
   const { mount } = source;
   if (target.dentry.unlinked) return 'ENOENT';
-  const movable = isOwnRoot(task, source) && !mount.locked && mount.mountpoint?.mount.propagation !== 'shared';
+  const movable =
+    isOwnRoot(task, source) && !mount.locked && mount.mountpoint?.mount.propagation !== 'shared';
   const sameKind = source.dentry.inode.isDirectory === target.dentry.inode.isDirectory;
   if (!movable || !sameKind || !isOwn(task, target)) return 'EINVAL';
   if ([...mount.tree()].includes(followMounts(target).mount)) return 'ELOOP';
@@ -109,7 +124,9 @@ function remount(task: Task, target: Path, flags: number): Errno | undefined {
   if (wholeFs && !nsCapable(task, mount.sb.userNamespace, 'CAP_SYS_ADMIN')) return 'EPERM';
   const readOnly = (flags & MS_RDONLY) !== 0;
   const inWay = openFilesOn(task, (other) => (wholeFs ? other.sb === mount.sb : other === mount));
-  const busy = inWay.some(({ writable, inode }) => (writable && inode.isRegular) || (wholeFs && inode.nlink === 0));
+  const busy = inWay.some(
+    ({ writable, inode }) => (writable && inode.isRegular) || (wholeFs && inode.nlink === 0),
+  );
   if (readOnly && busy) return 'EBUSY';
   if (wholeFs) mount.sb.readOnly = readOnly;
   mount.flags = flags & PER_MOUNT_FLAGS;
@@ -120,7 +137,8 @@ function changePropagation(task: Task, target: Path, flags: number): Errno | und
   const type = flags & ~(MS_REC | MS_SILENT);
   if (!isOwnRoot(task, target) || type & ~PROPAGATION || type & (type - 1)) return 'EINVAL';
   for (const mount of flags & MS_REC ? target.mount.tree() : [target.mount]) {
-    mount.propagation = type === MS_SHARED ? 'shared' : type === MS_UNBINDABLE ? 'unbindable' : 'private';
+    mount.propagation =
+      type === MS_SHARED ? 'shared' : type === MS_UNBINDABLE ? 'unbindable' : 'private';
   }
   return undefined;
 }

@@ -1,8 +1,21 @@
 /** open and its relatives. */
 import { Access } from '../../../abi/access.js';
 import {
-  MFD_CLOEXEC, O_ACCMODE, O_CLOEXEC, O_CREAT, O_DIRECTORY, O_LARGEFILE, O_NOFOLLOW, O_PATH,
-  O_RDWR, O_TRUNC, O_WRONLY, RESOLVE_BENEATH, RESOLVE_CACHED, RESOLVE_IN_ROOT, S_IFREG,
+  MFD_CLOEXEC,
+  O_ACCMODE,
+  O_CLOEXEC,
+  O_CREAT,
+  O_DIRECTORY,
+  O_LARGEFILE,
+  O_NOFOLLOW,
+  O_PATH,
+  O_RDWR,
+  O_TRUNC,
+  O_WRONLY,
+  RESOLVE_BENEATH,
+  RESOLVE_CACHED,
+  RESOLVE_IN_ROOT,
+  S_IFREG,
 } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import { unusedFd } from '../../fs/fd-table.js';

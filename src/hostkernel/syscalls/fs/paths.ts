@@ -25,7 +25,10 @@ export function pathFlags(call: Call): number {
 }
 
 /** The file that the call is about. `validFlags` are the AT_* flags that it takes. */
-export function targetOf(call: Call, validFlags = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH): Path | Errno {
+export function targetOf(
+  call: Call,
+  validFlags = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH,
+): Path | Errno {
   const { fd = 0, path, noFollow, use } = useOf(call, 0);
   if (path === undefined) {
     const { files } = call.task;

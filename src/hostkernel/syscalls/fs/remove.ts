@@ -33,7 +33,8 @@ function sysUnlink(call: Call): Outcome {
   const victim = isOrdinary(last) ? findVictim(task, last) : 'EISDIR';
   if (isErrno(victim)) return victim;
   if (last.trailingSlash) return victim.inode.isDirectory ? 'EISDIR' : 'ENOTDIR';
-  const refusal = mayRemove(task, last, victim, false) ?? (victim.inode.pseudo ? 'EPERM' : undefined);
+  const refusal =
+    mayRemove(task, last, victim, false) ?? (victim.inode.pseudo ? 'EPERM' : undefined);
   return refusal ?? remove(task, victim);
 }
 
@@ -41,7 +42,8 @@ function sysRmdir(call: Call): Outcome {
   const { task } = call;
   const last = lookupParent(task, pathArg(call));
   if (isErrno(last)) return last;
-  if (!isOrdinary(last)) return last.name === '..' ? 'ENOTEMPTY' : last.name === '.' ? 'EINVAL' : 'EBUSY';
+  if (!isOrdinary(last))
+    return last.name === '..' ? 'ENOTEMPTY' : last.name === '.' ? 'EINVAL' : 'EBUSY';
   const victim = findVictim(task, last);
   if (isErrno(victim)) return victim;
   const refusal = mayRemove(task, last, victim, true);
@@ -56,7 +58,12 @@ function findVictim(task: Task, last: LastComponent): Dentry | Errno {
   return task.kernel.text.mnt_want_write(task, last.directory) ?? lookupEntry(last) ?? 'ENOENT';
 }
 
-function mayRemove(task: Task, { directory }: LastComponent, dentry: Dentry, asDirectory: boolean): Errno | undefined {
+function mayRemove(
+  task: Task,
+  { directory }: LastComponent,
+  dentry: Dentry,
+  asDirectory: boolean,
+): Errno | undefined {
   return (
     securityPath(task, { mount: directory.mount, dentry }, Access.WRITE) ??
     mayDelete(task, directory, dentry, asDirectory)

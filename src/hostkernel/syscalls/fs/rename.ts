@@ -1,12 +1,23 @@
 /** rename, in the order of do_renameat2 and vfs_rename. */
 import { Access } from '../../../abi/access.js';
-import { RENAME_EXCHANGE, RENAME_NOREPLACE, RENAME_WHITEOUT, S_IFCHR } from '../../../abi/constants/fs.js';
+import {
+  RENAME_EXCHANGE,
+  RENAME_NOREPLACE,
+  RENAME_WHITEOUT,
+  S_IFCHR,
+} from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import { mayLookUpNew, newInode } from '../../fs/create.js';
 import type { Dentry } from '../../fs/dentry.js';
 import { isMountpoint } from '../../fs/mount-tree.js';
 import type { Path } from '../../fs/mount.js';
-import { inodePermission, MAY_WRITE, mayCreate, mayDelete, securityPath } from '../../fs/permission.js';
+import {
+  inodePermission,
+  MAY_WRITE,
+  mayCreate,
+  mayDelete,
+  securityPath,
+} from '../../fs/permission.js';
 import { isOrdinary, lookupEntry, lookupParent, type LastComponent } from '../../fs/walk.js';
 import type { Task } from '../../task/task.js';
 import type { Call, Outcome } from '../call.js';
@@ -19,17 +30,26 @@ const target: PathUse = { use: 'replace', access: Access.WRITE, noFollow: true }
 export const renameRows = defineRows('files', {
   rename: {
     args: ['path', 'path'],
-    paths: [{ ...source, path: 0 }, { ...target, path: 1 }],
+    paths: [
+      { ...source, path: 0 },
+      { ...target, path: 1 },
+    ],
     handler: sysRename,
   },
   renameat: {
     args: ['dirfd', 'path', 'dirfd', 'path'],
-    paths: [{ ...source, fd: 0, path: 1 }, { ...target, fd: 2, path: 3 }],
+    paths: [
+      { ...source, fd: 0, path: 1 },
+      { ...target, fd: 2, path: 3 },
+    ],
     handler: sysRename,
   },
   renameat2: {
     args: ['dirfd', 'path', 'dirfd', 'path', 'flags'],
-    paths: [{ ...source, fd: 0, path: 1, flags: 4 }, { ...target, fd: 2, path: 3 }],
+    paths: [
+      { ...source, fd: 0, path: 1, flags: 4 },
+      { ...target, fd: 2, path: 3 },
+    ],
     handler: sysRename,
   },
 });
@@ -58,7 +78,8 @@ function sysRename(call: Call): Outcome {
   if (!isOrdinary(from)) return 'EBUSY';
   if (!isOrdinary(to)) return flags & RENAME_NOREPLACE ? 'EEXIST' : 'EBUSY';
 
-  const moved = task.kernel.text.mnt_want_write(task, from.directory) ?? lookupEntry(from) ?? 'ENOENT';
+  const moved =
+    task.kernel.text.mnt_want_write(task, from.directory) ?? lookupEntry(from) ?? 'ENOENT';
   if (isErrno(moved)) return moved;
   const replaced = lookupEntry(to) ?? mayLookUpNew(to);
   if (isErrno(replaced)) return replaced;
@@ -83,7 +104,8 @@ function checkShape({ from, to, moved, replaced, exchange }: Rename): Errno | un
   const slashed = from.trailingSlash || (to.trailingSlash && !exchange);
   if (slashed && !moved.inode.isDirectory) return 'ENOTDIR';
   if (to.directory.dentry.isWithin(moved)) return 'EINVAL';
-  if (replaced && from.directory.dentry.isWithin(replaced)) return exchange ? 'EINVAL' : 'ENOTEMPTY';
+  if (replaced && from.directory.dentry.isWithin(replaced))
+    return exchange ? 'EINVAL' : 'ENOTEMPTY';
   return undefined;
 }
 

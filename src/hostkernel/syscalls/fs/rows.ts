@@ -16,6 +16,19 @@ import { umountRows } from './umount.js';
 import { xattrRows } from './xattr.js';
 
 export const fsRows: readonly SyscallRow[] = [
-  openRows, handleRows, createRows, removeRows, renameRows, attributeRows, statRows, directoryRows,
-  xattrRows, ioRows, descriptorRows, fcntlRows, ioctlRows, mountRows, umountRows,
+  openRows,
+  handleRows,
+  createRows,
+  removeRows,
+  renameRows,
+  attributeRows,
+  statRows,
+  directoryRows,
+  xattrRows,
+  ioRows,
+  descriptorRows,
+  fcntlRows,
+  ioctlRows,
+  mountRows,
+  umountRows,
 ].flat();

@@ -1,7 +1,12 @@
 /** The calls that only look at a file: stat, statfs, access and readlink. */
 import { encodeBytes } from '../../../abi/bytes.js';
 import {
-  AT_EACCESS, AT_EMPTY_PATH, AT_NO_AUTOMOUNT, AT_SYMLINK_NOFOLLOW, W_OK, X_OK,
+  AT_EACCESS,
+  AT_EMPTY_PATH,
+  AT_NO_AUTOMOUNT,
+  AT_SYMLINK_NOFOLLOW,
+  W_OK,
+  X_OK,
 } from '../../../abi/constants/fs.js';
 import { MS_RDONLY } from '../../../abi/constants/mount.js';
 import { SECBIT_NO_SETUID_FIXUP } from '../../../abi/constants/process.js';
@@ -39,7 +44,11 @@ export const statRows = defineRows('files', {
   faccessat: look(['dirfd', 'path', 'flags'], { fd: 0, path: 1 }, sysAccess),
   faccessat2: look(['dirfd', 'path', 'flags', 'flags'], { fd: 0, path: 1, flags: 3 }, sysAccess),
   readlink: look(['path', 'out', 'size'], { path: 0, noFollow: true }, sysReadlink),
-  readlinkat: look(['dirfd', 'path', 'out', 'size'], { fd: 0, path: 1, noFollow: true }, sysReadlink),
+  readlinkat: look(
+    ['dirfd', 'path', 'out', 'size'],
+    { fd: 0, path: 1, noFollow: true },
+    sysReadlink,
+  ),
 });
 
 const AT_STATX_SYNC_TYPE = 0x6000;
@@ -105,7 +114,12 @@ function statfs(call: Call, { mount }: Path): Errno | undefined {
   if (call.isNull(1)) return 'EFAULT';
   // The ST_* flags have the values of their MS_* namesakes.
   const flags = mount.flags | (isReadOnly(mount) ? MS_RDONLY : 0);
-  call.output(1, { f_type: FS_MAGIC[mount.sb.type], f_bsize: 4096, f_flags: flags, f_namelen: 255 });
+  call.output(1, {
+    f_type: FS_MAGIC[mount.sb.type],
+    f_bsize: 4096,
+    f_flags: flags,
+    f_namelen: 255,
+  });
   return undefined;
 }
 

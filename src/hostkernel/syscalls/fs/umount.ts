@@ -1,5 +1,10 @@
 /** umount2, pivot_root, and the capability check of the newer mount calls. */
-import { MNT_DETACH, MNT_EXPIRE, MNT_FORCE, UMOUNT_NOFOLLOW } from '../../../abi/constants/mount.js';
+import {
+  MNT_DETACH,
+  MNT_EXPIRE,
+  MNT_FORCE,
+  UMOUNT_NOFOLLOW,
+} from '../../../abi/constants/mount.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import { nsCapable } from '../../cred/capable.js';
 import { pathName, ruledName } from '../../fs/d-path.js';
@@ -49,7 +54,8 @@ export const umountRows = defineRows('mounts', {
     args: ['dirfd', 'path', 'flags'],
     capabilities,
     caveat: 'Only the capability check of OPEN_TREE_CLONE is made.',
-    handler: (call) => (call.int(2) & OPEN_TREE_CLONE ? mayMount(call.task) : undefined) ?? UNMODELLED,
+    handler: (call) =>
+      (call.int(2) & OPEN_TREE_CLONE ? mayMount(call.task) : undefined) ?? UNMODELLED,
   },
 });
 
@@ -74,9 +80,15 @@ function sysUmount(call: Call): Outcome {
   const { mount } = path;
   const unprivileged = mayMount(task);
   if (unprivileged) return unprivileged;
-  if (path.dentry !== mount.root || mount.namespace !== task.namespaces.mnt || mount.locked) return 'EINVAL';
-  if (flags & MNT_FORCE && !nsCapable(task, mount.sb.userNamespace, 'CAP_SYS_ADMIN')) return 'EPERM';
-  const refusal = task.kernel.text.security_sb_mount(task, { operation: 'umount', target: ruledName(path), flags: 0 });
+  if (path.dentry !== mount.root || mount.namespace !== task.namespaces.mnt || mount.locked)
+    return 'EINVAL';
+  if (flags & MNT_FORCE && !nsCapable(task, mount.sb.userNamespace, 'CAP_SYS_ADMIN'))
+    return 'EPERM';
+  const refusal = task.kernel.text.security_sb_mount(task, {
+    operation: 'umount',
+    target: ruledName(path),
+    flags: 0,
+  });
   if (refusal) return refusal;
   if (flags & MNT_EXPIRE) return flags & (MNT_FORCE | MNT_DETACH) ? 'EINVAL' : UNMODELLED;
 
@@ -88,8 +100,11 @@ function sysUmount(call: Call): Outcome {
     mount.sb.readOnly = true;
     return 0;
   }
-  const entered = liveTasks(task).some(({ fs }) => fs.cwd.mount === mount || fs.root.mount === mount);
-  if (!(flags & MNT_DETACH) && (entered || files.length > 0 || mount.children.size > 0)) return 'EBUSY';
+  const entered = liveTasks(task).some(
+    ({ fs }) => fs.cwd.mount === mount || fs.root.mount === mount,
+  );
+  if (!(flags & MNT_DETACH) && (entered || files.length > 0 || mount.children.size > 0))
+    return 'EBUSY';
   for (const each of [...mount.tree()]) if (each === mount || !each.locked) detachMount(each);
   return 0;
 }
@@ -100,7 +115,12 @@ function sysPivotRoot(call: Call): Outcome {
   if (isErrno(newRoot)) return newRoot;
   const putOld = lookupPath(task, pathArg(call, 1), { directory: true });
   if (isErrno(putOld)) return putOld;
-  const request = { operation: 'pivot_root', target: ruledName(newRoot), source: ruledName(putOld), flags: 0 } as const;
+  const request = {
+    operation: 'pivot_root',
+    target: ruledName(newRoot),
+    source: ruledName(putOld),
+    flags: 0,
+  } as const;
   const refusal = task.kernel.text.security_sb_mount(task, request);
   if (refusal) return refusal;
   if (putOld.dentry.unlinked) return 'ENOENT';
@@ -109,7 +129,9 @@ function sysPivotRoot(call: Call): Outcome {
   const old = followMounts(putOld);
   const [incoming, outgoing] = [newRoot.mount, root.mount];
   const place = outgoing.mountpoint;
-  const shared = [old.mount, incoming.mountpoint?.mount, place?.mount].some((m) => m?.propagation === 'shared');
+  const shared = [old.mount, incoming.mountpoint?.mount, place?.mount].some(
+    (m) => m?.propagation === 'shared',
+  );
   const foreign = [incoming, outgoing].some(({ namespace }) => namespace !== task.namespaces.mnt);
   if (foreign || shared || incoming.locked) return 'EINVAL';
   if (newRoot.dentry.unlinked) return 'ENOENT';

@@ -5,7 +5,13 @@ import { isErrno, type Errno } from '../../../abi/errno.js';
 import { capable, capableQuietly, nsCapable } from '../../cred/capable.js';
 import { XATTR_CAPABILITY } from '../../fs/attributes.js';
 import type { Path } from '../../fs/mount.js';
-import { capableOnInode, inodePermission, MAY_READ, MAY_WRITE, ownerOrCapable } from '../../fs/permission.js';
+import {
+  capableOnInode,
+  inodePermission,
+  MAY_READ,
+  MAY_WRITE,
+  ownerOrCapable,
+} from '../../fs/permission.js';
 import type { Task } from '../../task/task.js';
 import type { Call, Outcome } from '../call.js';
 import { defineRows, type ArgKind, type RowSpec } from '../row.js';
@@ -38,7 +44,11 @@ function threeForms(
   const look = { use: 'look', access: 0 } as const;
   return {
     [name]: { args: ['path', ...rest], paths: [{ path: 0, ...look }], ...common },
-    [`l${name}`]: { args: ['path', ...rest], paths: [{ path: 0, noFollow: true, ...look }], ...common },
+    [`l${name}`]: {
+      args: ['path', ...rest],
+      paths: [{ path: 0, noFollow: true, ...look }],
+      ...common,
+    },
     [`f${name}`]: { args: ['fd', ...rest], paths: [{ fd: 0, ...look }], ...common },
   };
 }
@@ -75,7 +85,16 @@ function listXattrs(call: Call, { dentry }: Path): Outcome {
   const names = [...(dentry.inode.xattrs?.keys() ?? [])].filter(
     (name) => !name.startsWith('trusted.') || capableQuietly(call.task, 'CAP_SYS_ADMIN'),
   );
-  return copyOut(call, 1, encodeBytes(names.reverse().map((name) => `${name}\0`).join('')));
+  return copyOut(
+    call,
+    1,
+    encodeBytes(
+      names
+        .reverse()
+        .map((name) => `${name}\0`)
+        .join(''),
+    ),
+  );
 }
 
 function removeXattr(call: Call, path: Path): Outcome {
@@ -125,10 +144,12 @@ function mayUseXattr(task: Task, path: Path, name: string, mask: number): Errno 
   }
   if (space === 'user') {
     if (!inode.isRegular && !inode.isDirectory) return hidden;
-    if (writes && inode.isDirectory && inode.mode & S_ISVTX && !ownerOrCapable(task, inode)) return 'EPERM';
+    if (writes && inode.isDirectory && inode.mode & S_ISVTX && !ownerOrCapable(task, inode))
+      return 'EPERM';
   }
   if (space === 'user' || space === '') return inodePermission(task, path, mask) ?? 'EOPNOTSUPP';
   if (inode.sb.type !== 'tmpfs') return 'EOPNOTSUPP';
-  if (space === 'system') return !writes && rest?.startsWith('posix_acl_') ? 'ENODATA' : 'EOPNOTSUPP';
+  if (space === 'system')
+    return !writes && rest?.startsWith('posix_acl_') ? 'ENODATA' : 'EOPNOTSUPP';
   return rest === '' ? 'EINVAL' : undefined;
 }
