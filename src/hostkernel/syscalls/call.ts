@@ -82,10 +82,7 @@ export class Call {
 
   /** The 64 bits that a seccomp filter sees, or undefined where the trace does not tell. */
   register(index: number): bigint | undefined {
-    const value = this.arg(index);
-    if (value === undefined) return 0n;
-    if (value.kind === 'int') return BigInt.asUintN(64, value.value);
-    return value.kind === 'unknown' ? undefined : USER_POINTER;
+    return registerOf(this.arg(index));
   }
 
   ulong(index: number): bigint {
@@ -131,6 +128,12 @@ export interface SyscallEntry {
   readonly arch: Arch;
   readonly nr: number;
   readonly row: SyscallRow;
+}
+
+export function registerOf(value: Value | undefined): bigint | undefined {
+  if (value === undefined) return 0n;
+  if (value.kind === 'int') return BigInt.asUintN(64, value.value);
+  return value.kind === 'unknown' ? undefined : USER_POINTER;
 }
 
 export function bytesOf(value: Value | undefined, count: number): Uint8Array | undefined {
