@@ -4,7 +4,7 @@ import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildBinaries } from './build/binaries.js';
-import { precompiledValidators } from './build/validators.js';
+import { inlineValidators } from './build/validators.js';
 
 const everything = !process.argv.includes('--binaries');
 rmSync(everything ? 'dist' : 'dist/cache', { recursive: true, force: true });
@@ -20,7 +20,7 @@ async function buildLibrary(): Promise<void> {
     platform: 'node',
     format: 'esm',
     target: 'node20',
-    plugins: [precompiledValidators],
+    plugins: [inlineValidators],
   });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });

@@ -11,9 +11,17 @@ const COMPILED_IMPORT = /^const (\w+) = ((?:__import\w+\()?require\("[^"]+"\)\)?
 /** Reading `process.stdout` loads Node's streams, and src/output/stdio.ts handles EPIPE itself. */
 const EPIPE_HANDLER = /^process\.stdout\.on\('error'.*?^\}\);$/ms;
 
+/** The loaders of plugins and the spinners, which this project never reaches. */
+const UNUSED = /@oclif[\\/]core[\\/]lib[\\/](config[\\/](?!util)|module-loader|ux[\\/]action)/;
+
 export const lazyOclif: Plugin = {
   name: 'lazy-oclif',
   setup(bundler) {
+    bundler.onLoad({ filter: /@oclif/ }, ({ path }) =>
+      UNUSED.test(path)
+        ? { contents: `throw new Error('This part of oclif is left out of the bundle');` }
+        : undefined,
+    );
     bundler.onLoad({ filter: /@oclif[\\/]core[\\/]lib[\\/].*\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, 'utf8')
         .replace(EPIPE_HANDLER, '')

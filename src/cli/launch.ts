@@ -1,10 +1,13 @@
 /**
- * What bin/ runs: loads a binary's bundle through V8's code cache, which Node 20 does not keep by
+ * What bin/ runs: loads a binary's bundles through V8's code cache, which Node 20 does not keep by
  * itself. A cache that is missing, stale or unwritable costs only time.
  */
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Script } from 'node:vm';
+
+/** Commands that also have a bundle to themselves, since loading takes time by the byte. */
+export const OWN_BUNDLES: readonly string[] = ['vkrun-run'];
 
 /** The comment on a bundle's first line. */
 export interface BundleHeader {
@@ -16,27 +19,41 @@ export interface BundleHeader {
 type Bundle = (
   load: NodeJS.Require,
   importPackage: (name: string) => Promise<unknown>,
-  module: { exports?: { default: (argv: string[]) => Promise<number> } },
+  loadBundle: (name: string) => unknown,
+  module: { exports?: unknown },
 ) => void;
+
+const loaded = new Map<string, unknown>();
+/** By the path that each one's cache should have. */
+const uncached = new Map<string, Script>();
 
 export async function launch(binary: string): Promise<void> {
   const argv = process.argv.slice(2);
-  const filename = `${__dirname}/${binary}.bundle.js`;
-  const source = readFileSync(filename, 'utf8');
+  const own = `${binary}-${argv[0]}`;
+  const bundle = loadBundle(OWN_BUNDLES.includes(own) ? own : binary);
+  const status = await (bundle as { default(argv: string[]): Promise<number> }).default(argv);
+  process.exitCode = status;
+  // A cache holds only the functions that have run, so it is made after a run that did its job.
+  if (status === 2 || argv.some((word) => /^(-h|--help|help)$/.test(word))) return;
+  for (const [path, script] of uncached) writeCache(path, script);
+}
+
+function loadBundle(name: string): unknown {
+  if (loaded.has(name)) return loaded.get(name);
+  const filename = `${__dirname}/bundles/${name}.js`;
+  // Bundles are ASCII, which this reads fastest.
+  const source = readFileSync(filename, 'latin1');
   const header = JSON.parse(source.slice('//'.length, source.indexOf('\n'))) as BundleHeader;
-  // A cache holds the functions that had run when it was made, so each command has its own.
-  const command = argv.find((word) => header.commands.includes(word));
-  const key = [binary, command, header.hash, process.version, process.arch].join('-');
+  const command = process.argv.find((word) => header.commands.includes(word));
+  const key = [name, command, header.hash, process.version, process.arch].join('-');
   const cachePath = `${__dirname}/cache/${key}`;
   const cachedData = readCache(cachePath);
   const script = new Script(source, { filename, cachedData });
-  const module: Parameters<Bundle>[2] = {};
-  (script.runInThisContext() as Bundle)(require, (name) => import(name), module);
-  const status = await module.exports?.default(argv);
-  process.exitCode = status;
-  const didItsJob =
-    command !== undefined && status !== 2 && !argv.some((word) => /^(-h|--help|help)$/.test(word));
-  if (didItsJob && (!cachedData || script.cachedDataRejected)) writeCache(cachePath, script);
+  if (!cachedData || script.cachedDataRejected) uncached.set(cachePath, script);
+  const module: Parameters<Bundle>[3] = {};
+  (script.runInThisContext() as Bundle)(require, (id) => import(id), loadBundle, module);
+  loaded.set(name, module.exports);
+  return module.exports;
 }
 
 function readCache(path: string): Buffer | undefined {

@@ -29,7 +29,7 @@ export interface Schema {
 export const schemas: Readonly<Record<string, Schema>> = Object.fromEntries(
   readdirSync(FOLDER)
     .filter((file) => file.endsWith('.schema.json'))
-    .map((file) => [file, JSON.parse(readFileSync(new URL(file, FOLDER), 'utf8')) as Schema]),
+    .map((file) => [file, readSchema(file)]),
 );
 
 export const compiler = new Ajv({
@@ -46,4 +46,11 @@ export const compiler = new Ajv({
 
 export function validatorFor(file: string): ValidateFunction | undefined {
   return compiler.getSchema(file);
+}
+
+/** Descriptions are for editors, and would be most of what the binaries load. */
+function readSchema(file: string): Schema {
+  return JSON.parse(readFileSync(new URL(file, FOLDER), 'utf8'), (key, value: unknown) =>
+    key === 'description' && typeof value === 'string' ? undefined : value,
+  ) as Schema;
 }

@@ -26,7 +26,7 @@ describe.each(BINARIES)('%s', (binary) => {
   });
 
   test("bundles neither ajv's compiler nor the packages that load on demand", () => {
-    const bundle = fs.readFileSync(`${PROJECT_ROOT}/dist/${binary}.bundle.js`, 'utf8');
+    const bundle = fs.readFileSync(`${PROJECT_ROOT}/dist/bundles/${binary}.js`, 'utf8');
     expect(
       bundle.match(/node_modules\/(ajv\/dist\/compile|execa|linkedom|@observablehq)\/.*/)?.[0],
     ).toBeUndefined();
@@ -42,7 +42,7 @@ test('a closed pipe ends nothing with an error', async () => {
 
 test('the code cache is made, and one that is damaged or cannot be written changes nothing', () => {
   const copy = tempDir();
-  for (const path of ['bin', 'dist/launch.cjs', 'dist/vkscale.bundle.js']) {
+  for (const path of ['bin', 'dist/launch.cjs', 'dist/bundles']) {
     fs.cpSync(`${PROJECT_ROOT}/${path}`, `${copy}/${path}`, { recursive: true });
   }
   const run = () => {
@@ -55,7 +55,7 @@ test('the code cache is made, and one that is damaged or cannot be written chang
   };
   const cold = run();
   expect(cold).toMatchObject({ status: 0, stderr: '' });
-  const cache = `${copy}/dist/cache/${fs.readdirSync(`${copy}/dist/cache`)[0]}`;
+  const cache = `${copy}/dist/cache/${fs.readdirSync(`${copy}/dist/cache`).find((name) => name.startsWith('vkscale'))}`;
   const made = fs.statSync(cache);
   expect(run()).toEqual(cold);
   expect(fs.statSync(cache).ino).toBe(made.ino);
