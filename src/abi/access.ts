@@ -10,7 +10,6 @@ export const Access = {
   MMAP_EXEC: 16,
   LINK: 32,
   LOCK: 64,
-  
 } as const;
 
 /** A union of {@link Access} bits. */
@@ -19,7 +18,7 @@ export type AccessMask = number;
 /** Spells a requested access in AppArmor's letters, as in `rw`. */
 export function accessLetters(mask: AccessMask): string {
   const has = (bit: number): boolean => (mask & bit) !== 0;
-  
+
   return [
     has(Access.READ) ? 'r' : '',
     has(Access.WRITE) ? 'w' : has(Access.APPEND) ? 'a' : '',

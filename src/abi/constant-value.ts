@@ -1,38 +1,8 @@
 /** Looks up any of Linux's constants by name, for the readers of traces, scripts and policies. */
 import type { Arch } from './arch.js';
 import { CAPABILITIES } from './capabilities.js';
-import * as admin from './constants/admin.js';
-import * as fs from './constants/fs.js';
-import * as futex from './constants/futex.js';
-import * as ioctl from './constants/ioctl.js';
-import * as ipc from './constants/ipc.js';
-import * as mm from './constants/mm.js';
-import * as mount from './constants/mount.js';
-import * as net from './constants/net.js';
-import * as poll from './constants/poll.js';
-import * as task from './constants/process.js';
-import * as sched from './constants/sched.js';
-import * as signal from './constants/signal.js';
-import * as sockopt from './constants/sockopt.js';
-import * as time from './constants/time.js';
+import { CONSTANT_TABLE } from './constant-table.js';
 import { signalNumber } from './signals.js';
-
-const FAMILIES: readonly Readonly<Record<string, number | bigint>>[] = [
-  admin,
-  fs,
-  futex,
-  ioctl,
-  ipc,
-  mm,
-  mount,
-  net,
-  poll,
-  task,
-  sched,
-  signal,
-  sockopt,
-  time,
-];
 
 const ARM_OPEN_FLAGS: ReadonlyMap<string, bigint> = new Map([
   ['O_DIRECTORY', 0o40000n],
@@ -42,16 +12,23 @@ const ARM_OPEN_FLAGS: ReadonlyMap<string, bigint> = new Map([
   ['O_TMPFILE', 0o20040000n],
 ]);
 
+const MAX_REMEMBERED = 8192;
+
+const remembered = new Map<string, bigint | undefined>();
+
 export function constantValue(name: string, arch: Arch = 'x86_64'): bigint | undefined {
   const own = arch === 'arm' || arch === 'aarch64' ? ARM_OPEN_FLAGS.get(name) : undefined;
   if (own !== undefined) return own;
-  const value = FAMILIES.find((family) => Object.hasOwn(family, name))?.[name] ?? derived(name);
-  return typeof value === 'number' || typeof value === 'bigint' ? BigInt(value) : undefined;
+  if (!remembered.has(name)) {
+    if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+    remembered.set(name, search(name));
+  }
+  return remembered.get(name);
 }
 
-/** Every name that `constantValue` knows, for suggesting one. */
+/** The names that `constantValue` knows, for suggesting one. */
 export function constantNames(): string[] {
-  return [...FAMILIES.flatMap((family) => Object.keys(family)), ...CAPABILITIES];
+  return [...(CONSTANT_TABLE.match(/\w+(?==)/g) ?? []), ...CAPABILITIES];
 }
 
 /** Turns the number that an ARM program passed as open flags into x86's for the same flags. */
@@ -64,8 +41,11 @@ export function nativeOpenFlags(flags: bigint, arch: Arch): bigint {
   return native;
 }
 
-function derived(name: string): number | undefined {
-  if (name.startsWith('SIGRT_')) return signalNumber(name);
-  const capability = (CAPABILITIES as readonly string[]).indexOf(name);
-  return capability < 0 ? undefined : capability;
+function search(name: string): bigint | undefined {
+  const at = /^\w+$/.test(name) ? CONSTANT_TABLE.indexOf(` ${name}=`) : -1;
+  if (at >= 0)
+    return BigInt(CONSTANT_TABLE.slice(at + name.length + 2, CONSTANT_TABLE.indexOf(' ', at + 1)));
+  const signal = name.startsWith('SIGRT_') ? signalNumber(name) : undefined;
+  const number = signal ?? (CAPABILITIES as readonly string[]).indexOf(name);
+  return number < 0 ? undefined : BigInt(number);
 }

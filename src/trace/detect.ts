@@ -43,7 +43,8 @@ export function detectTrace(head: string): Detected | undefined {
   const strace = new StraceReader(new Tally(''), collector);
   const sample = firstLines(head, SAMPLE_LINES);
   strace.feed(sample);
-  if (names.size < ENOUGH_NAMES || strace.tracees.awaitsFirstPid) strace.feed(head.slice(sample.length));
+  if (names.size < ENOUGH_NAMES || strace.tracees.awaitsFirstPid)
+    strace.feed(head.slice(sample.length));
   strace.end();
   let format: TraceFormat | undefined = names.size > 0 ? 'strace' : undefined;
   let before = firstLines(head, firstLine - 1);

@@ -4,6 +4,8 @@ import { InputError, type Origin } from '../input/errors.js';
 import { MAX_LINE_BYTES } from './limits.js';
 import { parseCall, type ParsedCall } from './strace/call.js';
 import { Leader } from './strace/leader.js';
+import { findEcho, openParentheses } from './strace/line-shape.js';
+import { findMessage } from './strace/messages.js';
 import { closingQuote, unescapeBytes } from './strace/quoting.js';
 
 /** The task of `[pid 7]`, or of `[pid $child]`. */
@@ -33,8 +35,8 @@ interface Statement extends Located {
 }
 
 /** Lines of a trace that are not calls: signals, exits, stack frames and strace's messages. */
-const NOT_A_CALL = /^(#|\+\+\+ |--- |> |\| |\[ Process |Process \d+ |\S*strace: |$)/;
-const ATTACH_MESSAGE = /strace: Process \d+ attached\r?\n(?=[a-z_]+=|[,)]| <unfinished)/g;
+const NOT_A_CALL = /^(#|\+\+\+ |--- |> |\| |\[ Process |Process \d+ |[\w./-]*strace: |$)/;
+const ECHO_ENDING = /\) += \d+( <[\d.]+>)?$| <unfinished \.\.\.>$/;
 const UNFINISHED = / ?<(unfinished|detached|pid changed to \d+) \.\.\.>$/;
 const RESUMED = /^<\.\.\. (\w+) resumed>/;
 
@@ -50,23 +52,40 @@ export function parseScript(text: string, origin: Origin): ScriptLine[] {
 function statementsOf(text: string, { file, line: firstLine = 1 }: Origin): Statement[] {
   const leader = new Leader();
   const statements: Statement[] = [];
-  // strace's message cuts a call in two. The mark keeps the count of lines right.
-  const lines = text.replace(ATTACH_MESSAGE, '\0\n').split(/\r\n?|\n/);
-  let head = '';
-  for (const [index, raw] of lines.entries()) {
-    const origin = { file, line: firstLine + index - (head ? 1 : 0) };
+  const lines = text.split(/\r\n?|\n/).entries();
+  for (const [index, raw] of lines) {
+    const origin = { file, line: firstLine + index };
     if (raw.length > MAX_LINE_BYTES) {
       throw new InputError(`the line is longer than ${MAX_LINE_BYTES} bytes`, origin);
     }
-    const line = (head + raw).trim();
-    head = line.endsWith('\0') ? line.slice(0, -1) : '';
-    if (line.endsWith('\0')) continue;
+    const line = raw.trim();
     const named = /^\[pid\s+\$([A-Za-z_]\w*)\s*\]/.exec(line);
     const body = line.slice(leader.read(line, named?.[0].length ?? 0));
     const pid = named?.[1] ? { variable: named[1] } : leader.pid;
-    if (!NOT_A_CALL.test(body)) statements.push({ body, origin, ...(pid === 0 ? {} : { pid }) });
+    if (NOT_A_CALL.test(body)) continue;
+    statements.push({ body: uninterrupted(body, lines), origin, ...(pid === 0 ? {} : { pid }) });
   }
   return statements;
+}
+
+/** A pasted call may be cut by a message of strace's, or by what it wrote. Takes the lines that end it. */
+function uninterrupted(body: string, lines: Iterator<[number, string], undefined>): string {
+  const message = findMessage(body);
+  if (message && openParentheses(message.before) > 0)
+    return message.before + (lines.next().value?.[1] ?? '');
+  const echo = findEcho(body);
+  if (!echo || body[echo.at] === ')') return body;
+  let left = echo.bytes;
+  for (
+    let line: string | undefined = body.slice(echo.at);
+    line !== undefined;
+    line = lines.next().value?.[1]
+  ) {
+    left -= Buffer.byteLength(line) + 1;
+    const ending = ECHO_ENDING.exec(line.trimEnd().slice(-120))?.[0];
+    if (ending && (left < 0 || ending === line)) return body.slice(0, echo.at) + ending;
+  }
+  return body;
 }
 
 /**

@@ -54,6 +54,21 @@ it('runs lines pasted from a trace', () => {
   ]);
 });
 
+it('leaves out the output in a pasted write, and only that', () => {
+  const lines = outline(
+    'write(2, "a\\nb\\n", 4a',
+    'b',
+    ') = 4',
+    'write(1, "\\n", 1)',
+    'getpid() = 1',
+  );
+  expect(lines.map((line) => line[2])).toEqual([
+    'write(2, "a\\nb\\n", 4)',
+    'write(1, "\\n", 1)',
+    'getpid()',
+  ]);
+});
+
 it('makes a task before the task runs', () => {
   const lines = outline('1 vfork( <unfinished ...>', '2 exit(0)', '1 <... vfork resumed>) = 2');
   expect(lines.map((line) => line[2])).toEqual(['vfork()', 'exit(0)']);

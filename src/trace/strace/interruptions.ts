@@ -14,16 +14,20 @@ export interface Opening {
   readonly hasLeader: boolean;
 }
 
+/** A write that was cut short has put fewer bytes in the log than it asked to. */
+const WRITE_ENDING = /^(\) += (\d+|-1 E\w+ \(.*\)|\?.*)( <[\d.]+>)?| <unfinished \.\.\.>)$/;
+
 export class Interruptions {
   /** A call's first piece has been read, and strace has yet to write the rest. */
   isActive = false;
+  /** That piece leaves a parenthesis open. */
+  isOpen = false;
   /** That piece had a pid or a time, so a line with neither is not strace's next call. */
   awaitsLeader = false;
   /** Bytes of a write's output that are still to come, or -1. */
   echoLeft = -1;
   private doubtful: Opening | undefined;
   private tracee: Tracee | undefined;
-  private isOpen = false;
 
   constructor(
     private readonly tracees: Tracees,
@@ -58,7 +62,7 @@ export class Interruptions {
 
   /** Takes a line that is a write's output, or the end of the write. */
   readEcho(line: string): boolean {
-    if (line.length < this.echoLeft && !/^(\) +=| <unfinished) /.test(line)) {
+    if (line.length < this.echoLeft && !WRITE_ENDING.test(line)) {
       this.echoLeft -= line.length + 1;
       return true;
     }

@@ -1,11 +1,10 @@
 /** Finds strace's text in a line that begins with output which had no newline of its own. */
-import { findEquals, findUnfinished, openParentheses } from './line-shape.js';
+import { findEquals, findUnfinished, openParentheses, RESULT_COLUMN } from './line-shape.js';
 import type { NameTable } from './name-table.js';
 
 const SURE_START =
   /\[pid +\d+[\]<]|<\.\.\. \w{1,40} resumed>|\+\+\+ (?:exited|killed) |(?:\d\d:\d\d:\d\d|\d{10})(?:\.\d{3,9})? \w{1,40}\(/;
-/** strace pads a short call so that its `=` is in this column. */
-const RESULT_COLUMN = 40;
+
 const MAX_OUTPUT = 4096;
 
 /** The index at which strace's text begins, if that is after the start of the line; else -1. */

@@ -1,6 +1,8 @@
 /** How a line of an strace log ends, and where other text has been written into it. */
 import { closingQuote, unescapeBytes } from './quoting.js';
-import { decodeLine } from '../source.js';
+
+/** strace pads a short call so that its `=` is in this column. */
+export const RESULT_COLUMN = 40;
 
 const SPACE = 32;
 const UNFINISHED = ' <unfinished ...>';
@@ -57,7 +59,7 @@ export function findEcho(line: string): Echo | undefined {
   const endsAtCount = /^(\) +=| <unfinished) /.test(line.slice(countAt + digits.length));
   // Unless the data begins with digits, which would run on from the count, there is no output here.
   if (endsAtCount && !/\d|\\x3/y.test(line.slice(opening, opening + 3))) return undefined;
-  const data = unescapeBytes(decodeLine(line.slice(opening, quote))).toString('latin1');
+  const data = unescapeBytes(line.slice(opening, quote)).toString('latin1');
   const newline = data.indexOf('\n');
   const isWhole = line[quote + 1] === ',';
   for (let length = digits.length; length > 0; length--) {

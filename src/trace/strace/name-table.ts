@@ -32,7 +32,8 @@ export class NameTable {
     let node = 0;
     let at = start;
     for (let code; (code = text.charCodeAt(at)) >= 48; at++) {
-      node = code < 58 || (code >= 95 && code < 123) ? (next[node * BRANCHES + branch(code)] ?? 0) : 0;
+      node =
+        code < 58 || (code >= 95 && code < 123) ? (next[node * BRANCHES + branch(code)] ?? 0) : 0;
       if (node === 0) return this.learn(text, start);
     }
     this.wordEnd = at;
@@ -55,7 +56,8 @@ export class NameTable {
     const printed = /^\w*/.exec(text.slice(start, start + MAX_NAME_LENGTH))?.[0] ?? '';
     const call = printed === '' ? undefined : this.named(printed);
     this.wordEnd = start + printed.length;
-    if (!call || this.ends.length + printed.length > MAX_NODES || /[A-Z]/.test(printed)) return call;
+    if (!call || this.ends.length + printed.length > MAX_NODES || /[A-Z]/.test(printed))
+      return call;
     let node = 0;
     for (let at = 0; at < printed.length; at++) {
       const slot = node * BRANCHES + branch(printed.charCodeAt(at));

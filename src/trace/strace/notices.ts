@@ -2,31 +2,13 @@
 import type { Lineage } from '../lineage.js';
 import { plainRecord } from '../plain-record.js';
 import type { Tally } from '../tally.js';
+import type { Message } from './messages.js';
 import { NUMBERED_CALL } from './names.js';
 import { archInMode, SummaryTable } from './summary-table.js';
 import type { Tracees } from './tracees.js';
 
-export interface Message {
-  /** The text into which the message was written. */
-  readonly before: string;
-  readonly pid: number;
-  /** `attached`, `detached`, or the number of bits that the process now runs with. */
-  readonly event: string;
-}
-
-const MESSAGE =
-  /(?:(?:\.{0,2}(?:\/[\w.+-]+)*\/)?strace: )?(?:Process (\d{1,7}) (attached|detached)(?: with \d+ threads| - interrupt to quit)?|\[ Process PID=(\d{1,7}) runs in (\d+) bit mode\. \])$/;
 const EXIT = /^\+\+\+ (?:exited with|killed by|superseded by execve in pid (\d{1,7})) /;
 const NO_CALL = /^(?:--- \w.* ---$|> \S|\| [\da-f]{5} |\* \d+ bytes in buffer|\S{0,200}strace: )/;
-
-/** The message with which a line ends, if any. */
-export function findMessage(line: string): Message | undefined {
-  const from = Math.max(0, line.length - 200);
-  const match = line.includes('Process ', from) ? MESSAGE.exec(line.slice(from)) : null;
-  if (!match) return undefined;
-  const before = line.slice(0, from + match.index);
-  return { before, pid: Number(match[1] ?? match[3]), event: match[2] ?? match[4] ?? '' };
-}
 
 export class Notices {
   private readonly table = new SummaryTable();

@@ -5,9 +5,10 @@ import { NOT_TRACE_TEXT, type Tally } from '../tally.js';
 import { Interruptions, type Opening } from './interruptions.js';
 import { findLateStart } from './late-start.js';
 import { Leader } from './leader.js';
-import { findEcho, findEquals, findUnfinished } from './line-shape.js';
+import { findEcho, findEquals, findUnfinished, RESULT_COLUMN } from './line-shape.js';
+import { findMessage } from './messages.js';
 import type { CallName, NameTable } from './name-table.js';
-import { findMessage, Notices } from './notices.js';
+import { Notices } from './notices.js';
 import { Tracees, type Tracee } from './tracees.js';
 
 const RESUMING = '<... ';
@@ -21,6 +22,8 @@ export class StraceReader extends LineReader {
   private readonly names: NameTable;
   /** A thread whose write may be under way. Lines with no pid are then what it writes. */
   private writer: Tracee | undefined;
+  /** Whether the log has shown that it keeps strace's padding. */
+  private pads = false;
 
   /** `firstPid` is the pid of lines that give none, where it is known beforehand. */
   constructor(tally: Tally, out: Lineage, firstPid = 0) {
@@ -95,7 +98,13 @@ export class StraceReader extends LineReader {
       else this.interrupt(opening);
       return;
     }
-    if (this.interruptions.isActive) this.interruptions.abandon();
+    if (this.interruptions.isActive) {
+      // strace has a call to finish first, and it pads its results: this is the program's output.
+      const isUnpadded = this.pads && !hasLeader && equals >= 0 && equals - start < RESULT_COLUMN;
+      if (isUnpadded && this.interruptions.isOpen) return this.tally.skip(NOT_TRACE_TEXT, line);
+      this.interruptions.abandon();
+    }
+    this.pads ||= equals - start === RESULT_COLUMN && chunk.charCodeAt(equals - 2) === 32;
     const tracee = known ?? tracees.of(pid);
     const record = tracees.begin(
       tracee,

@@ -100,21 +100,23 @@ export class SysdigReader extends LineReader {
     const last = exit ?? enter;
     if (!last) return;
     thread.enter = undefined;
-    const isChildReturn = makesTask(last.type) && /^res=0\b/.test(exit?.info ?? '');
+
     if (!this.containers.isWanted(thread.container)) {
-      if (!isChildReturn) this.tally.skip('of another container', last.line);
-    } else if (isChildReturn) this.identify(thread, last);
+      if (!isChildReturn(last)) this.tally.skip('of another container', last.line);
+    } else if (isChildReturn(last)) this.identify(thread, last);
     // The workload's execve enters under the runtime's name and exits under its own.
     else if (isRuntimeCommand(last.command)) this.tally.runtimeCalls++;
     else this.emit(thread, enter, last);
     if (enter && makesTask(enter.type)) this.out.forkEnded();
   }
 
-  private identify(thread: Thread, { tid, vtid, type, info }: SysdigEvent): number {
+  private identify(thread: Thread, event: SysdigEvent): number {
+    const { tid, vtid, type, info } = event;
     if (thread.pid !== undefined) return thread.pid;
     const inner = vtid ?? (makesTask(type) ? idOf(parseParameters(info).get('vtid')) : undefined);
     thread.pid = inner === undefined ? tid : inner + this.containers.pidBase(thread.container);
-    this.out.appeared(thread.pid);
+    // A thread first heard of when its own clone returns is no child of that clone.
+    if (!makesTask(type) || isChildReturn(event)) this.out.appeared(thread.pid);
     return thread.pid;
   }
 
@@ -155,4 +157,9 @@ export class SysdigReader extends LineReader {
       use.line,
     );
   }
+}
+
+/** sysdig shows a clone returning twice: in the parent, and with 0 in the child. */
+function isChildReturn({ type, isExit, info }: SysdigEvent): boolean {
+  return isExit && makesTask(type) && /^res=0\b/.test(info);
 }
