@@ -1,5 +1,7 @@
 /** Runs scripts in containers, in process. A script's `= RESULT`s are its assertions. */
 import { expect } from 'vitest';
+import { startProcess } from '../../src/hostkernel/task/start.js';
+import type { Task } from '../../src/hostkernel/task/task.js';
 import { documentOf } from '../../src/input/document.js';
 import { readContainer, type ContainerConfig } from '../../src/runtime/container/config.js';
 import type { Container } from '../../src/runtime/container/container.js';
@@ -39,4 +41,10 @@ export function runScript(script: string, config: ContainerConfig = {}, host = n
   const lines = loadScript(script, { file: 'script' }).filter(({ kind }) => kind === 'call');
   expect(calls.length).toBe(lines.length);
   return calls;
+}
+
+/** Runs a script as a new root process of the host itself, with no descriptors open. */
+export function runOnHost(host: Host, script: string) {
+  const task = startProcess(host.kernel, { flags: 0 }) as Task;
+  return drive({ id: 'host', host } as Container, task).run(script);
 }
