@@ -199,3 +199,5 @@ export const KVM_RUN = 0xae80;
 export const _IOC_NONE = 0;
 export const _IOC_WRITE = 1;
 export const _IOC_READ = 2;
+
+export const TUNSETIFF = 0x400454ca;
