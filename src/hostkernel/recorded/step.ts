@@ -5,6 +5,7 @@ import { constantValue } from '../../abi/constant-value.js';
 import type { TraceRecord, Value } from '../../trace/record.js';
 import { fieldOf } from '../syscalls/call.js';
 import type { RecordedCred } from './cred.js';
+import type { Place } from './files/place.js';
 import type { CapabilityNeed, FileNeed, Needs } from './needs.js';
 import type { RecordedSystem } from './system.js';
 import type { RecordedThread } from './thread.js';
@@ -23,6 +24,8 @@ export class Step implements Needs {
   readonly files: FileNeed[] = [];
   socket: Needs['socket'];
   mount: Needs['mount'];
+  /** The files that its row says it names. */
+  places: readonly Place[] = [];
   assumed: Assumption | undefined;
   /** Its paths went through a link whose end depends on who asks, such as /proc/self. */
   personal = false;

@@ -44,7 +44,7 @@ export function lookUp(
     if (name === '..' && at !== root) at = at.parent ?? at;
     if (name === '.' || name === '..') continue;
     const stops = !follows && pending.length === 0;
-    const magic = stops ? undefined : magicLink(thread, at, name);
+    const magic: ReturnType<typeof magicLink> = stops ? undefined : magicLink(thread, at, name);
     if (magic) {
       at = magic.file;
       personal = true;

@@ -78,7 +78,13 @@ export function needAccess(
   access: AccessMask,
   more: Partial<FileNeed> = {},
 ): void {
-  if (!file || access === 0) return;
+  if (access === 0) return;
+  if (!file) {
+    // A link of the image leads to a descriptor, as a log file to /dev/stdout does.
+    const facts = { isOwner: true, proven: false, kindUnknown: false, resolved: true };
+    if (spelled) step.files.push({ path: spelled, access, ...facts });
+    return;
+  }
   const slash = (path: string): string =>
     path.replace(/(?<=.)\/$/, '') + (file.isDirectory && path !== '/' ? '/' : '');
   const { uid, type } = file.facts;

@@ -78,6 +78,7 @@ export function rename(
   needAccess(step, from, uses[0].access);
   if (!victim) return source?.remove();
   victim.learn({ type: exchanges ? victim.facts.type : source?.facts.type });
+  victim.made = true;
   needAccess(step, to, exchanges ? uses[0].access : uses[1].access);
   if (source === victim) return;
 

@@ -34,6 +34,7 @@ export function open(step: Step, row: SyscallRow, use: PathUse, named: Place): v
     );
     needAccess(step, place, openAccess(flags));
   }
+  if (!place.file) needAccess(step, place, openAccess(flags));
   if (returned === undefined) return;
   const readable = (openAccess(flags) & Access.READ) !== 0;
   const closeOnExec = (flags & fs.O_CLOEXEC) !== 0;

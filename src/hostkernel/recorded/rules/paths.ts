@@ -1,5 +1,4 @@
 /** What a call does to the files that it names, read from the `paths` of its row. */
-import { Access } from '../../../abi/access.js';
 import * as fs from '../../../abi/constants/fs.js';
 import { MAY_EXEC, MAY_WRITE } from '../../fs/permission.js';
 import type { PathUse, SyscallRow } from '../../syscalls/row.js';
@@ -12,11 +11,11 @@ import { create, link, rename } from './names.js';
 import { open, openFlags } from './open.js';
 
 export function followPaths(step: Step, row: SyscallRow): void {
-  const [first, second] = row.paths ?? [];
-  if (!first) return;
-  const place = placeOf(step, row, first);
-  if (!second) return useFile(step, row, first, place);
-  const other = placeOf(step, row, second);
+  if (!row.paths) return;
+  step.places = row.paths.map((use) => placeOf(step, row, use));
+  const [[first, second], [place, other]] = [row.paths, step.places];
+  if (!first || !place) return;
+  if (!second || !other) return useFile(step, row, first, place);
   if (first.use === 'linkTarget') return link(step, place, other);
   if (second.use === 'replace') return rename(step, [first, second], place, other);
   useFile(step, row, first, place);
@@ -96,7 +95,7 @@ function remove(step: Step, use: PathUse, place: Place): void {
   if (use.use === 'rmdir' || step.flags(use.flags) & fs.AT_REMOVEDIR)
     file.learn({ type: fs.S_IFDIR });
   checkRemoval(step, file);
-  needAccess(step, place, Access.WRITE, { kindUnknown: false });
+  needAccess(step, place, use.access, { kindUnknown: false });
   file.remove();
 }
 

@@ -2,7 +2,7 @@
 import type { Capability } from '../../../abi/capabilities.js';
 import * as admin from '../../../abi/constants/admin.js';
 import { S_IFDIR } from '../../../abi/constants/fs.js';
-import { MS_BIND, MS_MOVE } from '../../../abi/constants/mount.js';
+import { MS_BIND, MS_MOVE, OPEN_TREE_CLONE } from '../../../abi/constants/mount.js';
 import * as time from '../../../abi/constants/time.js';
 import { placeOfPath } from '../files/place.js';
 import type { Rule, Rules, Step } from '../step.js';
@@ -14,6 +14,7 @@ export const UNCONDITIONAL: Readonly<Record<string, Capability>> = {
   umount2: 'CAP_SYS_ADMIN',
   pivot_root: 'CAP_SYS_ADMIN',
   setns: 'CAP_SYS_ADMIN',
+  open_by_handle_at: 'CAP_DAC_READ_SEARCH',
   sethostname: 'CAP_SYS_ADMIN',
   setdomainname: 'CAP_SYS_ADMIN',
   settimeofday: 'CAP_SYS_TIME',
@@ -31,9 +32,14 @@ const always = (name: string, more?: Rule): [string, Rule] => [
 
 export const privilegedRules: Rules = {
   ...Object.fromEntries([
-    ...['chroot', 'sethostname', 'setdomainname', 'settimeofday', 'clock_settime'].map((name) =>
-      always(name),
-    ),
+    ...[
+      'chroot',
+      'sethostname',
+      'setdomainname',
+      'settimeofday',
+      'clock_settime',
+      'open_by_handle_at',
+    ].map((name) => always(name)),
     always('mount', mount),
     always('umount2', (step) => {
       step.mount = { operation: 'umount', target: mountPoint(step, 0), flags: 0 };
@@ -46,6 +52,9 @@ export const privilegedRules: Rules = {
       Object.assign(step.thread.directories, { root, cwd: root, cwdSpelled: undefined });
     }),
   ]),
+  open_tree(step) {
+    if (step.flags(2) & OPEN_TREE_CLONE) step.need('CAP_SYS_ADMIN', 'clones a mount');
+  },
   adjtimex: adjustsClock(0),
   clock_adjtime: adjustsClock(1),
   timer_create: wakesSystem,
