@@ -50,7 +50,9 @@ export default class Minimize extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Minimize);
-    const result = await minimize(args.traces, { ...flags, ...(await traceOptions(flags)) });
+    const { base, seccomp, apparmor, files } = flags;
+    const options = { base, seccomp, apparmor, files, args: flags.args };
+    const result = await minimize(args.traces, { ...options, ...(await traceOptions(flags)) });
     this.printWarnings(result.warnings);
     this.printResult(result.config, () => result.yaml, flags.output);
   }

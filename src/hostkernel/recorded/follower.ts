@@ -94,7 +94,7 @@ export class Follower {
       if (!detailed) return NO_NEEDS;
       if (returned === -ERRNO.ENOENT || returned === -ERRNO.EEXIST) followFailedPaths(step, row);
       if (returned === -ERRNO.EADDRINUSE && row.name === 'bind') refusedBind(step);
-    } else if (detailed) {
+    } else if (detailed && !lostArguments(step.record, row)) {
       followPaths(step, row);
       if (rule) rule(step);
       else needPrivilege(step, row);
@@ -125,6 +125,11 @@ function kindOf({ name, paths = [], support }: SyscallRow, rule: Rule | undefine
     if (support !== 'privilege' && !Object.hasOwn(privilegedRules, name)) return 'repeatable';
   }
   return rule || paths.length > 0 || support === 'privilege' ? 'other' : 'inert';
+}
+
+/** The second half of a call whose first half came before the trace began. */
+function lostArguments(record: TraceRecord, row: SyscallRow): boolean {
+  return row.args.length > 0 && record.args.length === 0;
 }
 
 function needPrivilege(step: Step, { name, support, capabilities = [] }: SyscallRow): void {

@@ -1,5 +1,6 @@
 /** A recorded call as a syscall filter should see it. */
-import type { Syscall, Value } from '../../trace/record.js';
+import { errnoNumber, type Errno } from '../../abi/errno.js';
+import type { Syscall, TraceRecord, Value } from '../../trace/record.js';
 
 const REGISTERS = 6;
 const NOT_RECORDED: Value = { kind: 'unknown', text: '' };
@@ -16,4 +17,9 @@ export class RecordedRequest implements Syscall {
     const { args } = this.record;
     return args.concat(Array<Value>(Math.max(REGISTERS - args.length, 0)).fill(NOT_RECORDED));
   }
+}
+
+/** A call that already got the very error that a policy gives it is not changed by that policy. */
+export function failedWith({ returned }: TraceRecord, errno: Errno): boolean {
+  return errno !== 'E0' && returned === -errnoNumber(errno);
 }

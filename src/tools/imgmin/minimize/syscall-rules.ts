@@ -1,7 +1,6 @@
 /** The syscall rules of a minimized policy: the traced calls, united with a profile's. */
 import type { Arch } from '../../../abi/arch.js';
-import { errnoNumber } from '../../../abi/errno.js';
-import { RecordedRequest } from '../../../hostkernel/recorded/request.js';
+import { failedWith, RecordedRequest } from '../../../hostkernel/recorded/request.js';
 import { registerOf } from '../../../hostkernel/syscalls/call.js';
 import { formatOrigin, type Origin } from '../../../input/errors.js';
 import { formatJson } from '../../../output/json.js';
@@ -70,7 +69,7 @@ export class SyscallRules {
     const request = new RecordedRequest(record);
     const entry = this.entryOf(record.name);
     const { action, origin } = decideSyscall(entry, (index) => registerOf(request.args[index]));
-    if (permits(action) || failsAlike(record, action)) return;
+    if (permits(action) || (action.kind === 'errno' && failedWith(record, action.errno))) return;
 
     const exceptions = this.exceptions.get(record.name) ?? new Map<string, Exception>();
     this.exceptions.set(record.name, exceptions);
@@ -131,13 +130,6 @@ export class SyscallRules {
         : rule;
     return [...added, ...own.map(cited)];
   }
-}
-
-/** The call already got the very error that the policy gives it, so nothing changes for it. */
-export function failsAlike({ returned }: TraceRecord, action: Action): boolean {
-  return (
-    action.kind === 'errno' && action.errno !== 'E0' && returned === -errnoNumber(action.errno)
-  );
 }
 
 /** The call's own values, in just the arguments and bits that the profile's rules look at. */
