@@ -50,6 +50,10 @@ async function execute(
   program: Program,
   emit: Emit,
 ): Promise<Omit<RunResult, 'status'>> {
+  if (program.kind === 'replay') {
+    const { replayTrace } = await import('./replay/replay.js');
+    return replayTrace(container, [program.trace], emit);
+  }
   if (program.kind !== 'script')
     throw new InputError(`${program.kind} is not available`, program.origin);
   const runner = new ScriptRunner(container.id, container.init, emit);

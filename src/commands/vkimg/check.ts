@@ -10,8 +10,15 @@ export default class Check extends BaseCommand {
     'Exits 1 if anything that a trace did would now be refused. What the trace may have needed, but cannot prove, is listed apart and fails the check only with --strict.';
 
   static override args = {
-    policy: Args.string({ description: 'a vKI, a seccomp profile or an AppArmor profile', required: true }),
-    traces: Args.string({ description: 'trace files; - is standard input', required: true, multiple: true }),
+    policy: Args.string({
+      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      required: true,
+    }),
+    traces: Args.string({
+      description: 'trace files; - is standard input',
+      required: true,
+      multiple: true,
+    }),
   };
 
   static override flags = {

@@ -42,5 +42,7 @@ export async function checkTraces(
 /** A judge in a container of its own, which has nothing but the policy. */
 export function judgeUnder(policy: Policy): Judge {
   const { spec } = readContainer(documentOf({}, 'check'));
-  return new Judge(new Host().create({ ...spec, mounts: [], maskedPaths: [], readonlyPaths: [], policy }));
+  return new Judge(
+    new Host().create({ ...spec, mounts: [], maskedPaths: [], readonlyPaths: [], policy }),
+  );
 }

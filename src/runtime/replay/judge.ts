@@ -4,7 +4,12 @@
  */
 import { isErrno, type Errno } from '../../abi/errno.js';
 import { capableQuietly, nsCapable } from '../../hostkernel/cred/capable.js';
-import { NO_NEEDS, type CapabilityNeed, type FileNeed, type Needs } from '../../hostkernel/recorded/needs.js';
+import {
+  NO_NEEDS,
+  type CapabilityNeed,
+  type FileNeed,
+  type Needs,
+} from '../../hostkernel/recorded/needs.js';
 import { failedWith, RecordedRequest } from '../../hostkernel/recorded/request.js';
 import { rulingOn, type Call, type Handler, type Ruling } from '../../hostkernel/syscalls/call.js';
 import { replaySyscall } from '../../hostkernel/syscalls/entry.js';
@@ -34,9 +39,17 @@ export class Judge {
   judge(record: TraceRecord, needs: Needs): Judgement {
     this.needs = needs;
     this.doubts = NO_DOUBTS;
-    const call = replaySyscall(this.container.init, new RecordedRequest(record), record.arch, this.handler);
+    const call = replaySyscall(
+      this.container.init,
+      new RecordedRequest(record),
+      record.arch,
+      this.handler,
+    );
     const ruling = call.ruling && rulingOn(call);
-    const unchanged = !ruling || ruling.verdict === 'log' || (isErrno(call.returned) && failedWith(record, call.returned));
+    const unchanged =
+      !ruling ||
+      ruling.verdict === 'log' ||
+      (isErrno(call.returned) && failedWith(record, call.returned));
     return { call, refusal: unchanged ? undefined : ruling, doubts: this.doubts };
   }
 
@@ -48,14 +61,20 @@ export class Judge {
     const refusal =
       (socket && kernel.text.security_socket_create(task, socket.family, socket.type)) ??
       (mount && kernel.text.security_sb_mount(task, mount)) ??
-      this.raise(call, needs.files, (_, need) => askForFile(call, need, this.container.spec.policy.files)) ??
+      this.raise(call, needs.files, (_, need) =>
+        askForFile(call, need, this.container.spec.policy.files),
+      ) ??
       this.raise(call, needs.capabilities, askForCapability);
     if (!refusal && this.doubts === NO_DOUBTS) this.met.add(needs);
     return refusal ?? 0;
   };
 
   /** The first need that is sure and refused ends the call. One that is not sure leaves a doubt. */
-  private raise<Need>(call: Call, needs: readonly Need[], ask: (call: Call, need: Need) => Answer | undefined): Errno | undefined {
+  private raise<Need>(
+    call: Call,
+    needs: readonly Need[],
+    ask: (call: Call, need: Need) => Answer | undefined,
+  ): Errno | undefined {
     const logged = call.ruling;
     for (const need of needs) {
       const answer = ask(call, need);
@@ -81,7 +100,8 @@ function askForCapability({ task, name }: Call, need: CapabilityNeed): Answer | 
   const { capability, alternative, proven, reason } = need;
   if (alternative && capableQuietly(task, alternative)) return undefined;
   if (nsCapable(task, task.cred.userNamespace, capability)) return undefined;
-  const access = capability === 'CAP_DAC_OVERRIDE' || (capability === 'CAP_NET_BIND_SERVICE' && name === 'bind');
+  const access =
+    capability === 'CAP_DAC_OVERRIDE' || (capability === 'CAP_NET_BIND_SERVICE' && name === 'bind');
   return { errno: access ? 'EACCES' : 'EPERM', sure: proven, why: reason };
 }
 
@@ -92,7 +112,14 @@ function askForFile(call: Call, need: FileNeed, files: Policy['files']): Answer 
   const { ruling } = call;
   // A rule that names it as a directory may be the one meant. A denial of the file is meant in any case.
   const byDefault = ruling?.rule === files.defaultOrigin;
-  const asDirectory = need.kindUnknown && byDefault && !kernel.text.recorded_permission(task, { ...need, path: `${need.path}/` });
+  const asDirectory =
+    need.kindUnknown &&
+    byDefault &&
+    !kernel.text.recorded_permission(task, { ...need, path: `${need.path}/` });
   call.ruling = ruling;
-  return { errno, sure: need.proven && !asDirectory, why: asDirectory ? 'it may be a directory' : need.implied };
+  return {
+    errno,
+    sure: need.proven && !asDirectory,
+    why: asDirectory ? 'it may be a directory' : need.implied,
+  };
 }

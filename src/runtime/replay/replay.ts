@@ -15,7 +15,11 @@ export interface ReplayResult {
 }
 
 /** Goes on after a denial, and even after a kill, so that it shows all that the trace runs into. */
-export async function replayTrace(container: Container, paths: readonly string[], emit: Emit): Promise<ReplayResult> {
+export async function replayTrace(
+  container: Container,
+  paths: readonly string[],
+  emit: Emit,
+): Promise<ReplayResult> {
   const { image, process } = container.spec;
   const judge = new Judge(container);
   const doubts = new Findings();
@@ -38,9 +42,15 @@ function replayEvent(container: string, record: TraceRecord, { call }: Judgement
   const { result } = record;
   const verdict = rulingOn(call)?.verdict ?? 'log';
   if (verdict === 'log') {
-    call.returned = result.kind === 'value' ? result.value : result.kind === 'error' ? result.errno : undefined;
+    call.returned =
+      result.kind === 'value' ? result.value : result.kind === 'error' ? result.errno : undefined;
     call.lacked = undefined;
   }
   const text = record.text.replace(/\) = (?:[-?\d])(?:(?!\) = ).)*$/, ')');
-  return { ...syscallEvent(container, call), pid: record.pid || 1, call: text, at: placeOf(record) };
+  return {
+    ...syscallEvent(container, call),
+    pid: record.pid || 1,
+    call: text,
+    at: placeOf(record),
+  };
 }

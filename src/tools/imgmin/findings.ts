@@ -47,11 +47,22 @@ export class Findings {
     if (!causes) this.byRule.set(ruling.rule, (causes = new Map()));
     const own = ruling.capability ?? ruling.path ?? record.name;
     const keyOf = (subject: string): string => (access ? `${access} ${subject}` : subject);
-    const subject = by === 'file' && causes.size >= MAX_SUBJECTS && !causes.has(keyOf(own)) ? OTHERS : own;
+    const subject =
+      by === 'file' && causes.size >= MAX_SUBJECTS && !causes.has(keyOf(own)) ? OTHERS : own;
     const known = causes.get(keyOf(subject));
     if (known) return void known.count++;
     const [rule, first] = [formatOrigin(ruling.rule), evidenceOf(record)];
-    causes.set(keyOf(subject), { by, subject, access, verdict, errno, rule, reason, count: 1, first });
+    causes.set(keyOf(subject), {
+      by,
+      subject,
+      access,
+      verdict,
+      errno,
+      rule,
+      reason,
+      count: 1,
+      first,
+    });
   }
 
   /** A rule's causes stand together, in the order in which the trace met them. */
@@ -62,7 +73,10 @@ export class Findings {
 
 const LAYERS = { syscall: 'Syscalls', capability: 'Capabilities', file: 'Files' };
 
-export function formatCheck({ ok, calls, refused, causes, unproven }: CheckResult, palette: Palette): string {
+export function formatCheck(
+  { ok, calls, refused, causes, unproven }: CheckResult,
+  palette: Palette,
+): string {
   const total = counted(calls, 'call');
   const verdict =
     refused > 0
@@ -76,7 +90,12 @@ export function formatCheck({ ok, calls, refused, causes, unproven }: CheckResul
   ].join('\n\n');
 }
 
-function sections(causes: readonly Cause[], verb: string, paint: Paint, palette: Palette): string[] {
+function sections(
+  causes: readonly Cause[],
+  verb: string,
+  paint: Paint,
+  palette: Palette,
+): string[] {
   const groups = new Map<string, Cause[]>();
   for (const cause of causes) {
     const title = `${LAYERS[cause.by]} ${verb} ${cause.rule}`;
