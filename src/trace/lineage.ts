@@ -22,11 +22,10 @@ export class Lineage {
   /** Pids that a fork returned and that have not appeared yet. */
   private readonly expected = new Set<number>();
   /** Those of them that are lower than their parent's, and so are of an inner pid namespace. */
-  private readonly unclaimed = new Set<number>();
+  private readonly unclaimed = new Map<number, { readonly parent: number }>();
   private readonly innerPids = new Map<number, number>();
   private readonly held = new Map<number, Event[]>();
   private heldCount = 0;
-  private highestPid = 0;
 
   constructor(private readonly sink: TraceSink) {}
 
@@ -83,7 +82,9 @@ export class Lineage {
       if (child <= 0) continue;
       this.expected.add(child);
       if (this.held.has(child)) for (const each of this.release(child)) events.push(each);
-      else if (child < parent && this.unclaimed.size < MAX_UNCLAIMED) this.unclaimed.add(child);
+      else if (child < parent && this.unclaimed.size < MAX_UNCLAIMED) {
+        this.unclaimed.set(child, { parent });
+      }
     }
   }
 
@@ -95,13 +96,13 @@ export class Lineage {
     return queue;
   }
 
-  /** A brand-new pid that no fork returned is the oldest child made in an inner namespace. */
+  /** A new pid that no fork returned is the oldest child made in an inner namespace. */
   private admit(pid: number): void {
     const [oldest] = this.unclaimed;
-    const inner = !this.expected.has(pid) && pid > this.highestPid ? oldest : undefined;
+    const inner =
+      oldest && !this.expected.has(pid) && pid > oldest[1].parent ? oldest[0] : undefined;
     if (inner !== undefined) this.innerPids.set(pid, inner);
     this.expected.delete(inner ?? pid);
     this.unclaimed.delete(inner ?? pid);
-    this.highestPid = Math.max(this.highestPid, pid);
   }
 }

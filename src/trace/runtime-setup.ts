@@ -50,6 +50,8 @@ export class SetupFilter implements TraceSink {
   private follow(roles: Map<number, Role>, record: TraceRecord): Role {
     const { name, pid, returned = -1 } = record;
     let role = roles.get(pid) ?? this.strangers;
+    // The workload's execve has ended the rest of init, whose pids may be used again.
+    if (role === 'init' && this.strangers === 'workload') role = 'workload';
     if (role !== 'workload' && returned === 0) {
       if (name === 'pivot_root' || name === 'chroot') role = 'init';
       if (name === 'execve' || name === 'execveat') {

@@ -141,6 +141,18 @@ describe('a child', () => {
     ]);
   });
 
+  it('of a pid namespace is matched though its younger sibling ran first', async () => {
+    const { records } = await readLines([
+      '700 fork() = 2',
+      '700 fork() = 3',
+      '702 sync() = 0',
+      '701 sync() = 0',
+      '700 fork() = 4',
+      '703 getpid() = 4',
+    ]);
+    expect(records.at(-1)!.pid).toBe(4);
+  });
+
   it('has the pid that its parent saw in a pid namespace', async () => {
     expect(await calls('700 fork() = 2', '701 sync() = 0')).toEqual([
       '700 fork() = 2',
