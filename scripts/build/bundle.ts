@@ -25,6 +25,8 @@ export async function writeBundle(
     lineLimit: 200,
     // Cached code cannot use import(): Node's modules are required, and packages go by importPackage.
     supported: { 'dynamic-import': false },
+    // The same code as ES modules, of which only what is used gets bundled.
+    alias: { yaml: './node_modules/yaml/browser/index.js' },
     plugins,
   });
   // esbuild escapes all but regular expressions and comments.
