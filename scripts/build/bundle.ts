@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { build, type Plugin } from 'esbuild';
-import type { BundleHeader } from '../../src/cli/launch.js';
+import { type BundleHeader, OWN_BUNDLES } from '../../src/cli/launch.js';
 import { writeFileAtomic } from '../../src/output/atomic-file.js';
 
 /** `contents` is the entry's source, with imports relative to the project's root. */
@@ -19,7 +19,7 @@ export async function writeBundle(
     platform: 'node',
     format: 'cjs',
     target: 'node20',
-    // Names stay, so that a stack trace can be read.
+    minifyIdentifiers: OWN_BUNDLES.includes(name),
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,

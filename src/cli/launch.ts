@@ -6,7 +6,10 @@ import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node
 import { dirname } from 'node:path';
 import { Script } from 'node:vm';
 
-/** Commands that also have a bundle to themselves, since loading takes time by the byte. */
+/**
+ * Commands that also have a bundle to themselves, since loading takes time by the byte. Its names
+ * are shortened, so `--debug` takes the binary's bundle, whose stack traces can be read.
+ */
 export const OWN_BUNDLES: readonly string[] = ['vkrun-run'];
 
 /** The comment on a bundle's first line. */
@@ -30,7 +33,7 @@ const uncached = new Map<string, Script>();
 export async function launch(binary: string): Promise<void> {
   const argv = process.argv.slice(2);
   const own = `${binary}-${argv[0]}`;
-  const bundle = loadBundle(OWN_BUNDLES.includes(own) ? own : binary);
+  const bundle = loadBundle(OWN_BUNDLES.includes(own) && !argv.includes('--debug') ? own : binary);
   const status = await (bundle as { default(argv: string[]): Promise<number> }).default(argv);
   process.exitCode = status;
   // A cache holds only the functions that have run, so it is made after a run that did its job.

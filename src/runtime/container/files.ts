@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import { AT_FDCWD, S_IFDIR, S_IFMT } from '../../abi/constants/fs.js';
 import { isErrno } from '../../abi/errno.js';
+import { FileData } from '../../hostkernel/fs/file-data.js';
 import { Inode } from '../../hostkernel/fs/inode.js';
 import type { Path } from '../../hostkernel/fs/mount.js';
 import { lookupPath } from '../../hostkernel/fs/walk.js';
@@ -59,5 +60,6 @@ function layFile(task: Task, file: FileSpec): void {
   inode.gid = file.gid ?? inode.gid;
   inode.rdev = file.rdev ?? 0;
   inode.target = file.target ?? '';
-  if (file.content) inode.data.write(0, file.content);
+  const { content } = file;
+  if (content) inode.contents = new FileData({ size: content.length, read: () => content });
 }
