@@ -5,7 +5,7 @@ import type { BinaryName } from '../../src/cli/binary.js';
 import { OWN_BUNDLES } from '../../src/cli/launch.js';
 import { writeBundle } from './bundle.js';
 import { BINARIES, commandFiles } from './commands.js';
-import { constantTables } from './constant-tables.js';
+import { precomputedConstants } from './constants.js';
 import { DEFERRED, deferredPackages } from './deferred.js';
 import { lazyOclif } from './lazy-oclif.js';
 import { deferredValidators, writeValidatorBundles } from './validators.js';
@@ -35,12 +35,20 @@ function writeOwnBundles(binary: BinaryName): Promise<void>[] {
 
 function writeBinary(name: string, binary: BinaryName, files: [string, string][]): Promise<void> {
   // A lone command is imported statically, which spares each module a lazy wrapper.
-  const loaders = files.map(([id, path]) => `'${id}': ${files.length > 1 ? `() => import(${JSON.stringify(path)})` : 'async () => lone'}`);
+  const loaders = files.map(
+    ([id, path]) =>
+      `'${id}': ${files.length > 1 ? `() => import(${JSON.stringify(path)})` : 'async () => lone'}`,
+  );
   const contents = `
     import { main } from './src/cli/main.ts';
     ${files.length === 1 ? `import * as lone from ${JSON.stringify(files[0]?.[1])};` : ''}
     const binary = { name: '${binary}', version: '${manifest.version}', commands: { ${loaders.join()} } };
     export default (argv) => main(binary, argv);`;
   const commands = files.map(([id]) => id);
-  return writeBundle(name, contents, [constantTables, deferredValidators, lazyOclif, deferredPackages], commands);
+  return writeBundle(
+    name,
+    contents,
+    [precomputedConstants, deferredValidators, lazyOclif, deferredPackages],
+    commands,
+  );
 }
