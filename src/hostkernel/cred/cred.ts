@@ -1,6 +1,8 @@
 import type { CapSet } from '../../abi/capabilities.js';
 import type { UserNamespace } from './user-namespace.js';
 
+export const NGROUPS_MAX = 65536;
+
 /** A task's credentials. Never changed in place. All ids are the kernel's, not a namespace's. */
 export interface Cred {
   readonly uid: number;
@@ -24,4 +26,12 @@ export interface Cred {
 /** in_group_p */
 export function inGroup(cred: Cred, gid: number): boolean {
   return cred.fsgid === gid || cred.groups.includes(gid);
+}
+
+/** Whether the real, effective and saved ids are all those of one user and one group. */
+export function hasOnlyIds(cred: Cred, uid: number, gid: number): boolean {
+  return (
+    [cred.uid, cred.euid, cred.suid].every((id) => id === uid) &&
+    [cred.gid, cred.egid, cred.sgid].every((id) => id === gid)
+  );
 }

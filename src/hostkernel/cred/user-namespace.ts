@@ -11,9 +11,11 @@ export interface IdExtent {
 export class IdMap {
   extents: readonly IdExtent[] = [];
 
-  /** make_kuid */
-  toKernel(id: number): number | undefined {
-    const extent = this.extents.find(({ first, count }) => id >= first && id < first + count);
+  /** make_kuid. With `length`, that many ids from `id` must lie in one extent. */
+  toKernel(id: number, length = 1): number | undefined {
+    const extent = this.extents.find(
+      ({ first, count }) => id >= first && id + length <= first + count,
+    );
     return extent && id - extent.first + extent.kernelFirst;
   }
 

@@ -1,4 +1,5 @@
 import { S_IFDIR, S_IFLNK, S_IFMT, S_IFREG } from '../../abi/constants/fs.js';
+import type { Socket } from '../net/socket.js';
 import { FileData } from './file-data.js';
 import type { FileLock } from './locks.js';
 import type { Pipe } from './pipe.js';
@@ -25,6 +26,8 @@ export class Inode {
   locks: FileLock[] | undefined;
   /** A FIFO's buffer, while it is open. */
   pipe: Pipe | undefined;
+  /** The open Unix socket that is bound to it. */
+  socket: Socket | undefined;
   pseudo: PseudoInstance | undefined;
   /** A regular file's bytes, once it has any. */
   contents: FileData | undefined;

@@ -159,6 +159,11 @@ export function numberOf(value: Value | undefined): number {
   return value?.kind === 'int' ? Number(value.value) : 0;
 }
 
+/** The same, exactly, as an unsigned 64-bit number. */
+export function ulongOf(value: Value | undefined): bigint {
+  return value?.kind === 'int' ? BigInt.asUintN(64, value.value) : 0n;
+}
+
 /** The ruling that decided a finished call. A refused check that it got past decided nothing. */
 export function rulingOn({ ruling, returned }: Call): Ruling | undefined {
   return ruling?.by === 'syscall' || isErrno(returned) ? ruling : undefined;

@@ -1,3 +1,49 @@
+/** The rows of every call that is not about files, scheduling or memory. */
+import { capabilityRows } from './cred/capabilities.js';
+import { groupRows } from './cred/groups.js';
+import { idRows } from './cred/ids.js';
+import { setnsRows } from './namespace/setns.js';
+import { unshareRows } from './namespace/unshare.js';
+import { utsRows } from './namespace/uts.js';
+import { messageRows } from './net/messages.js';
+import { optionRows } from './net/options.js';
+import { socketRows } from './net/sockets.js';
+import { cloneRows } from './process/clone.js';
+import { execRows } from './process/exec.js';
+import { pidRows } from './process/ids.js';
+import { inspectRows } from './process/inspect.js';
+import { limitRows } from './process/limits.js';
+import { prctlRows } from './process/prctl.js';
+import { waitRows } from './process/wait.js';
 import type { SyscallRow } from './row.js';
+import { actionRows } from './signal/actions.js';
+import { killRows } from './signal/kill.js';
+import { pidfdRows } from './signal/pidfd.js';
+import { privilegedRows } from './system/privileged.js';
+import { randomRows } from './system/random.js';
+import { setTimeRows } from './system/set-time.js';
 
-export const processRows: readonly SyscallRow[] = [];
+export const processRows: readonly SyscallRow[] = [
+  cloneRows,
+  execRows,
+  waitRows,
+  pidRows,
+  limitRows,
+  prctlRows,
+  inspectRows,
+  idRows,
+  groupRows,
+  capabilityRows,
+  killRows,
+  pidfdRows,
+  actionRows,
+  unshareRows,
+  setnsRows,
+  utsRows,
+  socketRows,
+  messageRows,
+  optionRows,
+  privilegedRows,
+  setTimeRows,
+  randomRows,
+].flat();

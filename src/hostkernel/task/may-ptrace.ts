@@ -1,4 +1,5 @@
 import { nsCapable } from '../cred/capable.js';
+import { hasOnlyIds } from '../cred/cred.js';
 import type { Task } from './task.js';
 
 /**
@@ -10,14 +11,11 @@ export function mayPtrace(task: Task, target: Task, by: 'fs' | 'real' = 'fs'): b
   const { cred } = task;
   const theirs = target.cred;
   const [uid, gid] = by === 'fs' ? [cred.fsuid, cred.fsgid] : [cred.uid, cred.gid];
-  const sameUser =
-    [theirs.uid, theirs.euid, theirs.suid].every((id) => id === uid) &&
-    [theirs.gid, theirs.egid, theirs.sgid].every((id) => id === gid);
   const held = by === 'fs' ? cred.effective : cred.permitted;
   const noStronger =
     cred.userNamespace === theirs.userNamespace && (theirs.permitted & ~held) === 0n;
   return (
-    (sameUser && noStronger && (target.group.dumpable || target.exited)) ||
+    (hasOnlyIds(theirs, uid, gid) && noStronger && (target.group.dumpable || target.exited)) ||
     nsCapable(task, theirs.userNamespace, 'CAP_SYS_PTRACE')
   );
 }

@@ -1,6 +1,7 @@
 /** Pid namespaces, and the ids that a task has in its own and in each one above it. */
 import type { UserNamespace } from '../cred/user-namespace.js';
 import type { Task } from './task.js';
+import type { ThreadGroup } from './thread-group.js';
 
 /** A task's ids: Linux's struct pid. A process group or a session goes on under its founder's. */
 export interface Pid {
@@ -72,4 +73,14 @@ export function detachPids(task: Task): void {
 /** Whether two ids name the same task, process group or session. */
 export function samePid(a: Pid, b: Pid): boolean {
   return a.pids === b.pids;
+}
+
+/** The task that a pid argument names, where 0 means the caller. */
+export function findTask(caller: Task, pid: number): Task | undefined {
+  return pid === 0 ? caller : caller.pidNamespace.tasks.get(pid);
+}
+
+/** The processes that are visible in a namespace, zombies among them. */
+export function processesIn(namespace: PidNamespace): ThreadGroup[] {
+  return [...new Set([...namespace.tasks.values()].map((task) => task.group))];
 }

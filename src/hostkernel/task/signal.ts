@@ -21,7 +21,7 @@ import {
 } from '../../abi/constants/signal.js';
 import { wakeUp } from '../syscalls/wait.js';
 import { exitTask, killProcess } from './exit.js';
-import { samePid } from './pid-namespace.js';
+import { processesIn, samePid } from './pid-namespace.js';
 import type { Task } from './task.js';
 import type { ThreadGroup } from './thread-group.js';
 
@@ -181,8 +181,8 @@ function setStopped(group: ThreadGroup, signal: number): void {
 
 /** is_current_pgrp_orphaned: no shell in its session could continue it. */
 function inOrphanedGroup({ leader, processGroup, session }: ThreadGroup): boolean {
-  return ![...leader.kernel.init.pidNamespace.tasks.values()].some(
-    ({ group: { parent, ...member } }) =>
+  return !processesIn(leader.kernel.init.pidNamespace).some(
+    ({ parent, ...member }) =>
       samePid(member.processGroup, processGroup) &&
       !member.exitStatus &&
       parent &&

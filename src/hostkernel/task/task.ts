@@ -1,3 +1,4 @@
+import { decodeBytes, encodeBytes } from '../../abi/bytes.js';
 import { RLIM_INFINITY } from '../../abi/constants/process.js';
 import type { Cred } from '../cred/cred.js';
 import type { FdTable } from '../fs/fd-table.js';
@@ -83,4 +84,10 @@ export class Task {
     const soft = this.group.rlimits[resource]?.soft ?? RLIM_INFINITY;
     return soft === RLIM_INFINITY ? Infinity : Number(soft);
   }
+}
+
+const MAX_COMM_BYTES = 15;
+
+export function setComm(task: Task, name: string): void {
+  task.comm = decodeBytes(encodeBytes(name).subarray(0, MAX_COMM_BYTES));
 }

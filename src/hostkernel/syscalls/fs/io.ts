@@ -103,16 +103,16 @@ function plainBytes(call: Call): Uint8Array | Errno {
   return isErrno(count) ? count : (call.bytes(1, count) ?? 'EFAULT');
 }
 
-function vectors(call: Call): readonly Value[] | Errno {
-  const count = call.uint(2);
+function vectors(list: Value | undefined, count: number): readonly Value[] | Errno {
   if (count > 1024) return 'EINVAL';
-  if (count > 0 && call.isNull(1)) return 'EFAULT';
-  const items = itemsOf(call.arg(1))?.slice(0, count) ?? [];
+  if (count > 0 && !bytesOf(list, 1)) return 'EFAULT';
+  const items = itemsOf(list)?.slice(0, count) ?? [];
   return items.some((item) => lengthOf(item) < 0) ? 'EINVAL' : items;
 }
 
-function vectorCount(call: Call): number | Errno {
-  const items = vectors(call);
+/** The room in a list of iovecs, by default readv's. */
+export function vectorCount(call: Call, list = call.arg(1), count = call.uint(2)): number | Errno {
+  const items = vectors(list, count);
   if (isErrno(items)) return items;
   return Math.min(
     items.reduce((sum, item) => sum + lengthOf(item), 0),
@@ -120,8 +120,13 @@ function vectorCount(call: Call): number | Errno {
   );
 }
 
-function vectorBytes(call: Call): Uint8Array | Errno {
-  const items = vectors(call);
+/** The bytes in a list of iovecs, by default writev's. */
+export function vectorBytes(
+  call: Call,
+  list = call.arg(1),
+  count = call.uint(2),
+): Uint8Array | Errno {
+  const items = vectors(list, count);
   if (isErrno(items)) return items;
   const pieces = [];
   let room = MAX_TRANSFER;

@@ -1,10 +1,15 @@
 /** The pseudo files that show and tune tasks and their namespaces. */
 import type { Kernel } from '../../kernel.js';
-import { RESERVED_PIDS } from '../pid-namespace.js';
+import { installCgroupFiles } from './cgroup.js';
+import { installIdMaps } from './id-maps.js';
+import { installNamespacedSysctls } from './namespaced-sysctls.js';
+import { installProcessFiles } from './process.js';
+import { installKernelSysctls } from './sysctls.js';
 
-export function installTaskFiles({ sysctls }: Kernel): void {
-  sysctls.defineInteger('kernel.pid_max', 32768, RESERVED_PIDS + 1, 2 ** 22);
-  sysctls.defineInteger('kernel.threads-max', 65536, 1, 2 ** 30 - 1);
-  sysctls.defineInteger('kernel.unprivileged_userns_clone', 1);
-  sysctls.defineInteger('user.max_user_namespaces', 32768);
+export function installTaskFiles({ pseudoFiles, sysctls }: Kernel): void {
+  installProcessFiles(pseudoFiles);
+  installIdMaps(pseudoFiles);
+  installCgroupFiles(pseudoFiles);
+  installKernelSysctls(sysctls);
+  installNamespacedSysctls(sysctls);
 }

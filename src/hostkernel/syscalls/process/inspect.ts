@@ -1,0 +1,63 @@
+/** The calls that reach into another process. Only whether they may is modelled. */
+import {
+  PTRACE_ATTACH,
+  PTRACE_O_MASK,
+  PTRACE_O_SUSPEND_SECCOMP,
+  PTRACE_SEIZE,
+  PTRACE_TRACEME,
+} from '../../../abi/constants/process.js';
+import { capable } from '../../cred/capable.js';
+import { mayPtrace } from '../../task/may-ptrace.js';
+import { findTask } from '../../task/pid-namespace.js';
+import type { Task } from '../../task/task.js';
+import { UNMODELLED, type Call, type Outcome } from '../call.js';
+import { defineRows, type ArgKind, type RowSpec } from '../row.js';
+import { sometimes } from '../system/privileged.js';
+
+export const inspectRows = defineRows('processes', {
+  ptrace: inspecting(['int', 'pid', 'pointer', 'pointer'], sysPtrace),
+  process_vm_readv: inspecting(['pid', 'out', 'size', 'in', 'size', 'flags'], processVm),
+  process_vm_writev: inspecting(['pid', 'in', 'size', 'in', 'size', 'flags'], processVm),
+  kcmp: inspecting(['pid', 'pid', 'int', 'int', 'int'], (call) =>
+    reach(call, named(call, 0), named(call, 1)),
+  ),
+  get_robust_list: inspecting(['pid', 'out', 'out'], (call) =>
+    reach(call, findTask(call.task, call.int(0))),
+  ),
+});
+
+function inspecting(args: ArgKind[], handler: RowSpec['handler']): RowSpec {
+  return sometimes(['CAP_SYS_PTRACE'], args, handler);
+}
+
+function sysPtrace(call: Call): Outcome {
+  const request = Number(call.long(0));
+  if (request === PTRACE_TRACEME) return UNMODELLED;
+  const target = named(call, 1);
+  if (!target) return 'ESRCH';
+  if (request !== PTRACE_ATTACH && request !== PTRACE_SEIZE) return UNMODELLED;
+  if (request === PTRACE_SEIZE) {
+    if (!call.isNull(2) || call.ulong(3) & ~BigInt(PTRACE_O_MASK)) return 'EIO';
+    if (call.int(3) & PTRACE_O_SUSPEND_SECCOMP && !capable(call.task, 'CAP_SYS_ADMIN'))
+      return 'EPERM';
+  }
+  return target.group === call.task.group || target.exited ? 'EPERM' : reach(call, target);
+}
+
+function processVm(call: Call): Outcome {
+  if (!call.isNull(5)) return 'EINVAL';
+  // With nothing to copy, the process is never looked up.
+  if (call.isNull(2) || call.isNull(4)) return UNMODELLED;
+  if (call.isNull(1) || call.isNull(3)) return 'EFAULT';
+  const target = named(call, 0);
+  return reach(call, target?.exited ? undefined : target);
+}
+
+function named(call: Call, index: number): Task | undefined {
+  return call.task.pidNamespace.tasks.get(call.int(index));
+}
+
+function reach({ task }: Call, ...targets: (Task | undefined)[]): Outcome {
+  if (!targets.every((target) => target !== undefined)) return 'ESRCH';
+  return targets.every((target) => mayPtrace(task, target, 'real')) ? UNMODELLED : 'EPERM';
+}

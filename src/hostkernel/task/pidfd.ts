@@ -1,0 +1,29 @@
+/** Descriptors that stand for a process. */
+import { O_RDWR } from '../../abi/constants/fs.js';
+import { anonymousPath, OpenFile, type FileOps } from '../fs/open-file.js';
+import type { Task } from './task.js';
+import type { ThreadGroup } from './thread-group.js';
+
+export class Pidfd implements FileOps {
+  constructor(readonly group: ThreadGroup) {}
+
+  read(): 'EINVAL' {
+    return 'EINVAL';
+  }
+}
+
+/** pidfd_create. `fd` must be free. */
+export function installPidfd(task: Task, fd: number, group: ThreadGroup, flags = 0): number {
+  const path = anonymousPath(task.kernel.init, 'anon_inode', 0o600);
+  path.dentry.name = 'anon_inode:[pidfd]';
+  return task.files.install(fd, new OpenFile(path, O_RDWR | flags, new Pidfd(group)), true);
+}
+
+/** The process behind a descriptor, if it is a pidfd. */
+export function pidfdProcess(file: OpenFile | undefined): ThreadGroup | undefined {
+  return file?.ops instanceof Pidfd ? file.ops.group : undefined;
+}
+
+export function isReaped({ leader }: ThreadGroup): boolean {
+  return leader.pidNamespace.tasks.get(leader.pidIn(leader.pidNamespace)) !== leader;
+}
