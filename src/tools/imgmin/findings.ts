@@ -65,9 +65,10 @@ export class Findings {
     });
   }
 
-  /** A rule's causes stand together, in the order in which the trace met them. */
+  /** By layer. A rule's causes stand together, in the order in which the trace met them. */
   list(): Cause[] {
-    return [...this.byRule.values()].flatMap((causes) => [...causes.values()]);
+    const all = [...this.byRule.values()].flatMap((causes) => [...causes.values()]);
+    return Object.keys(LAYERS).flatMap((layer) => all.filter(({ by }) => by === layer));
   }
 }
 

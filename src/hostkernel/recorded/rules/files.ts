@@ -17,6 +17,7 @@ export const fileRules: Rules = {
   getdents: listsDirectory,
   getdents64: listsDirectory,
   fsync: syncs,
+  fdatasync: syncs,
   umask(step) {
     step.thread.directories.umask = (step.int(0) ?? 0o022) & 0o777;
   },
