@@ -46,7 +46,7 @@ export class RangeMap<Value extends object> {
     // The neighbours that only touch the range are taken too, so that they can merge with it.
     const from = this.firstEndingAfter(start - 1);
     let to = from;
-    while ((this.sorted[to]?.start ?? Infinity) <= end) to++;
+    for (let next; (next = this.sorted[to]) && next.start <= end;) to++;
     const first = to > from ? this.sorted[from] : undefined;
     const last = to > from ? this.sorted[to - 1] : undefined;
 
