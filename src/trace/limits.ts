@@ -3,6 +3,9 @@
 /** Levels of brackets in one argument. strace itself goes to about ten. */
 export const MAX_NESTING = 64;
 
+/** Values in one call, at any depth. The longest command line has about this many words. */
+export const MAX_VALUES = 250_000;
+
 /** Bytes in one line. `strace -s 1000000 -xx` writes lines of 4 MB. */
 export const MAX_LINE_BYTES = 16 * 1024 * 1024;
 

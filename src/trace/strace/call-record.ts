@@ -11,6 +11,8 @@ import { parseResult } from './result.js';
 const ORIGIN = { file: '' };
 /** With --pidns-translation, strace adds the pid that its own lines will use. */
 const TRANSLATED_PID = /\/\* (\d{1,7})(?:<[^>]{0,64}>)? in strace's PID NS \*\//;
+/** A call is cut once or twice. This bounds the copying in a log that cuts one without end. */
+const MAX_EXTENDED = 8192;
 const MAX_CACHED_TEXT = 512;
 const MAX_CACHED_CALLS = 4096;
 
@@ -97,7 +99,7 @@ export class CallRecord implements PendingRecord {
 
   /** Adds to the first piece. The copy also frees the chunk that the piece was in. */
   extend(text: string): void {
-    if (this.head === '') return;
+    if (this.head === '' || (text !== '' && this.headEnd - this.headStart > MAX_EXTENDED)) return;
     this.head = Buffer.from(
       this.head.slice(this.headStart, this.headEnd) + text,
       'latin1',

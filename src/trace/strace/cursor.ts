@@ -1,5 +1,6 @@
 /** A position in one line of strace syntax, and what to do about text that makes no sense. */
 import { InputError, type Origin } from '../../input/errors.js';
+import { MAX_VALUES } from '../limits.js';
 
 /** Text that strace writes between arguments and that carries no value, by opener and closer. */
 const REMARKS = [
@@ -13,6 +14,7 @@ export class Cursor {
   at = 0;
   /** Levels of brackets open at `at`. */
   depth = 0;
+  private values = 0;
 
   /** A strict cursor refuses what a lenient one passes on as an `unknown` value. */
   constructor(
@@ -44,6 +46,13 @@ export class Cursor {
     const match = pattern.exec(this.text);
     if (match) this.at = pattern.lastIndex;
     return match ?? undefined;
+  }
+
+  /** Counts a value. Past the limit, the rest of the text is not read. */
+  countValue(): void {
+    if (++this.values <= MAX_VALUES) return;
+    this.reject(() => `a call has more than ${MAX_VALUES} values`);
+    this.at = this.text.length;
   }
 
   /** Throws when strict. The reason is a function because finding a suggestion costs. */

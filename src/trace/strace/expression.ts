@@ -68,8 +68,10 @@ function parseMacro(cursor: Cursor, name: string): bigint | undefined {
   if (!MACRO_NAMES.includes(name)) cursor.reject(() => unknownWord('macro', name, MACRO_NAMES));
   const args: (bigint | undefined)[] = [];
   cursor.eat('(');
-  do args.push(parseExpression(cursor));
-  while (cursor.eat(','));
+  do {
+    cursor.countValue();
+    args.push(parseExpression(cursor));
+  } while (cursor.eat(','));
   if (!closeParenthesis(cursor) || !args.every((arg) => arg !== undefined)) return undefined;
   return evaluateMacro(name, args);
 }

@@ -57,7 +57,9 @@ export class Leader {
     if (code === 60) code = text.charCodeAt((at = skip(COMMAND, text, at)));
     if (code !== SPACE && code !== 9) return start;
     if (isPid) this.pid = number;
-    return at + 1;
+    do at++;
+    while (text.charCodeAt(at) === SPACE);
+    return at;
   }
 }
 

@@ -32,6 +32,7 @@ export function parseMembers(cursor: Cursor, closer: ')' | ']' | '}'): Member[] 
       cursor.expected(`"${closer}"`);
       break;
     }
+    cursor.countValue();
     if (!cursor.eat('...')) {
       const name = cursor.match(MEMBER_NAME)?.[1];
       if (closer === '}') cursor.strict = strict && DECISIVE_FIELD.test(name ?? '');

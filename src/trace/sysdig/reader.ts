@@ -8,7 +8,7 @@ import { plainRecord, type RecordFacts } from '../plain-record.js';
 import type { Result, Value } from '../record.js';
 import { isRuntimeCommand } from '../runtime-setup.js';
 import { decodeLine } from '../source.js';
-import { NOT_TRACE_TEXT, type Tally } from '../tally.js';
+import type { Tally } from '../tally.js';
 import { Containers } from './containers.js';
 import { idOf, jsonEvent, textEvent, type SysdigEvent } from './event.js';
 import { callName, isCall, MERGED_CALLS } from './names.js';
@@ -47,11 +47,12 @@ export class SysdigReader extends LineReader {
   protected readLine(chunk: string, start: number, end: number): void {
     const text = decodeLine(chunk.slice(start, end));
     if (text.trim() === '') return;
-    const events =
-      this.tally.format === 'sysdig' ? [textEvent(text, this.line)] : this.readJson(text.trim());
+    const isText = this.tally.format === 'sysdig';
+    const events = isText ? [textEvent(text, this.line)] : this.readJson(text.trim());
     for (const event of events) {
       if (event) this.readEvent(event);
-      else this.tally.skip(NOT_TRACE_TEXT, this.line);
+      else
+        this.tally.skip(`not an event in ${isText ? "sysdig's format" : 'valid JSON'}`, this.line);
     }
   }
 

@@ -133,6 +133,12 @@ describe('mistakes in a script', () => {
   });
 });
 
+it('stops at a limit on the values of one call', () => {
+  const text = `close([${'0,'.repeat(250_000)}0], 1)`;
+  expect(() => strict(text)).toThrow('more than 250000 values');
+  expect(lenient(text).args).toHaveLength(1);
+});
+
 it('names a call that strace printed by number', () => {
   expect(strict('syscall_0x1b7(0, 0)').name).toBe('faccessat2');
 });
