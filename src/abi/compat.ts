@@ -2,30 +2,15 @@
 import type { Arch } from './arch.js';
 import { syscallNumber } from './syscalls.js';
 
-/** The calls that i386 also reaches through socketcall(2), with the number that selects each. */
-export const SOCKETCALLS: ReadonlyMap<string, number> = new Map(
+/** The calls that i386 also reaches through socketcall(2). */
+const SOCKETCALLS: ReadonlySet<string> = new Set(
   `socket bind connect listen accept getsockname getpeername socketpair send recv sendto recvfrom
-   shutdown setsockopt getsockopt sendmsg recvmsg accept4 recvmmsg sendmmsg`
-    .split(/\s+/)
-    .map((name, index) => [name, index + 1]),
+   shutdown setsockopt getsockopt sendmsg recvmsg accept4 recvmmsg sendmmsg`.split(/\s+/),
 );
 
-/** The calls that i386 also reaches through ipc(2), with the number that selects each. */
-export const IPC_CALLS: ReadonlyMap<string, number> = new Map(
-  Object.entries({
-    semop: 1,
-    semget: 2,
-    semctl: 3,
-    semtimedop: 4,
-    msgsnd: 11,
-    msgrcv: 12,
-    msgget: 13,
-    msgctl: 14,
-    shmat: 21,
-    shmdt: 22,
-    shmget: 23,
-    shmctl: 24,
-  }),
+/** The calls that i386 also reaches through ipc(2). */
+const IPC_CALLS: ReadonlySet<string> = new Set(
+  'semop semget semctl semtimedop msgsnd msgrcv msgget msgctl shmat shmdt shmget shmctl'.split(' '),
 );
 
 /** Equivalents that dropping a `32`, `64` or `_time64` suffix does not give. */

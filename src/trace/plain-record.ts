@@ -15,6 +15,7 @@ export interface RecordFacts {
   readonly file: string;
   readonly line: number;
   readonly text: string;
+  readonly count?: number;
 }
 
 /** With no `details`, the record gives a name and nothing else. */

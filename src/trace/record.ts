@@ -58,6 +58,8 @@ export interface SyscallRecord extends Syscall {
 export interface TraceRecord extends SyscallRecord {
   /** The result as the kernel returns it, so `-2` for ENOENT; undefined when unknown. */
   readonly returned: number | undefined;
+  /** How many calls a row of a summary stands for. Absent otherwise, and then 1. */
+  readonly count?: number;
   /** An integer argument, such as a descriptor; undefined for any other kind. */
   intArg(index: number): number | undefined;
 }

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { ARCHES } from '../../src/abi/arch.js';
-import { archHasCall, multiplexerOf, nativeEquivalent, SOCKETCALLS } from '../../src/abi/compat.js';
+import { archHasCall, multiplexerOf, nativeEquivalent } from '../../src/abi/compat.js';
 import {
   isSyscallOfAnyArch,
   syscallName,
@@ -60,6 +60,6 @@ it('relates 32-bit calls to those of the host', () => {
     undefined,
   ]);
   expect(['bind', 'shmat', 'read'].map(multiplexerOf)).toEqual(['socketcall', 'ipc', undefined]);
-  expect(SOCKETCALLS.get('accept4')).toBe(18);
+
   expect([archHasCall('send', 'i386'), archHasCall('send', 'x86_64')]).toEqual([true, false]);
 });

@@ -59,6 +59,11 @@ it.each(CORPUS)('reads %s', async (path, format, arch, count, distinct, sample) 
   expect(file.skipped.reduce((sum, each) => sum + each.count, 0)).toBe(file.unnamed);
 });
 
+it("counts a summary's calls up to its own total", async () => {
+  const { records } = await readPaths([`${SHARED}/corpus/strace/summary-c.strace`]);
+  expect(records.reduce((sum, record) => sum + record.count!, 0)).toBe(9921491);
+});
+
 it("takes nginx's calls from a sysdig capture, and none of runc's", async () => {
   const { names, file, calls } = await readPaths([
     `${SHARED}/corpus/sysdig/syscall2seccomp-nginx.sysdig`,

@@ -50,7 +50,17 @@ export class Notices {
     else if (!call.seen) {
       const { name, arch } = call;
       const row = text.trim().replace(/\s+/g, ' ');
-      this.out.syscall(plainRecord({ name, arch, pid: 0, file: this.tally.file, line, text: row }));
+      this.out.syscall(
+        plainRecord({
+          name,
+          arch,
+          pid: 0,
+          file: this.tally.file,
+          line,
+          text: row,
+          count: this.table.countIn(row),
+        }),
+      );
     }
     return true;
   }

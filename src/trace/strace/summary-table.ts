@@ -14,10 +14,21 @@ export function archInMode(bits: string, arch: Arch): Arch {
   return isArm ? 'aarch64' : 'x86_64';
 }
 
+const USUAL_COLUMNS = ['time', 'seconds', 'usecs/call', 'calls', 'errors', 'syscall'];
+
 export class SummaryTable {
   /** '32' once a title says that the rows are of 32-bit calls. */
   bits: string | undefined;
+  private columns = USUAL_COLUMNS;
   private place: 'outside' | 'header' | 'rows' | 'total' = 'outside';
+
+  /** The `calls` column of a row, in which `errors` may be blank. */
+  countIn(row: string): number | undefined {
+    const cells = row.split(' ');
+    const isFull = cells.length === this.columns.length;
+    const columns = this.columns.filter((column) => isFull || column !== 'errors');
+    return Number(cells[columns.indexOf('calls')]) || undefined;
+  }
 
   /** The name in a row; '' for the table's other lines; undefined for a line not of a table. */
   read(text: string): string | undefined {
@@ -27,6 +38,7 @@ export class SummaryTable {
     // The program's last output may have had no newline.
     if (bits || HEADER.test(line) || / +seconds +usecs\/call /.test(line)) {
       this.place = 'header';
+      this.columns = HEADER.test(line) ? line.replace('% ', '').split(/ +/) : USUAL_COLUMNS;
       return '';
     }
     if (RULE.test(line)) {

@@ -219,7 +219,10 @@ describe('summaries', () => {
       'total 3',
       'reboot 1',
     ]);
-    expect(records).toMatchObject([{ name: 'write', detailed: false }, { name: 'mmap' }]);
+    expect(records).toMatchObject([
+      { name: 'write', detailed: false, count: 1 },
+      { name: 'mmap', count: 2 },
+    ]);
     expect(file.format).toBe('strace-summary');
   });
 
