@@ -181,6 +181,7 @@ export class Cpu {
     scheduler.balancer.pushFrom(this);
     for (const observer of scheduler.observers) observer.tick?.(this);
     const alone = this.tasks.length === 1 && this.rt.tasks.length === 0;
-    if (!alone || current.se.group?.limited || scheduler.observers.length > 0) this.startTick();
+    const watched = scheduler.observers.some((observer) => observer.tick);
+    if (!alone || current.se.group?.limited || watched) this.startTick();
   }
 }

@@ -18,7 +18,7 @@ export const YIELD = Symbol('yield');
 /** A number is that many nanoseconds of computing. */
 export type Step = number | Syscall | typeof SPIN | typeof PARK | typeof YIELD;
 
-/** It is given each syscall's result. When it returns, its task exits, with that status if any. */
+/** It is given each syscall's result, and finds the rest in `se.lastCall`. When it returns, its task exits, with that status if any. */
 export type Program = Iterator<Step, unknown, Returned | undefined>;
 
 /** A program, or a part of one for `yield*`, written as a generator. */
@@ -27,20 +27,20 @@ export type Steps<Result = void> = Generator<Step, Result, Returned | undefined>
 /** Moves on a running task that has no work left. */
 export function takeStep(scheduler: Scheduler, task: Task): void {
   const { se, call } = task;
-  const { program, request, result } = se;
+  const { program, request, lastCall } = se;
   if (!program || (call && !call.wakeReason)) return scheduler.deactivate(task);
   if (call) {
-    se.result = resumeSyscall(task).returned;
+    resumeSyscall(task);
     return;
   }
   if (request) {
     se.request = undefined;
-    se.result = enterSyscall(task, request).returned;
+    se.lastCall = enterSyscall(task, request);
     return;
   }
 
-  se.result = undefined;
-  const next = program.next(result);
+  const next = program.next(lastCall?.returned);
+  se.lastCall = undefined;
   if (task.exited) return;
   if (next.done) return exitTask(task, { code: typeof next.value === 'number' ? next.value : 0 });
   const step = next.value;

@@ -1,7 +1,7 @@
 /** A task's scheduling state. */
 import { SCHED_FIFO, SCHED_NORMAL, SCHED_RR } from '../../abi/constants/sched.js';
 import type { Syscall } from '../../trace/record.js';
-import type { Returned } from '../syscalls/call.js';
+import type { Call } from '../syscalls/call.js';
 import type { Cpu } from './cpu.js';
 import type { Timer } from './engine.js';
 import { FairEntity } from './fair/entity.js';
@@ -50,9 +50,9 @@ export class SchedEntity {
   speed = 1;
   /** How it waits for `Scheduler.resume`. */
   waiting: 'spinning' | 'parked' | undefined;
-  /** The call that it makes when the work is done, and the result of the last. */
+  /** The call that it makes when the work is done, and the last that it made. */
   request: Syscall | undefined;
-  result: Returned | undefined;
+  lastCall: Call | undefined;
   timeout: Timer | undefined;
 
   runtimeNs = 0;
