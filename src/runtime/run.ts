@@ -54,8 +54,11 @@ async function execute(
     const { replayTrace } = await import('./replay/replay.js');
     return replayTrace(container, [program.trace], emit);
   }
-  if (program.kind !== 'script')
-    throw new InputError(`${program.kind} is not available`, program.origin);
+  if (program.kind === 'workload') {
+    const { runWorkload } = await import('./workloads/run.js');
+    runWorkload(container, program, emit);
+    return { failures: 0, warnings: [] };
+  }
   const runner = new ScriptRunner(container.id, container.init, emit);
   try {
     runner.run(program.lines);

@@ -57,11 +57,11 @@ function measure(options: ExperimentOptions, sleepers: number, table: string): M
   const half = cpus.length >> 1;
   const neighbour = start(
     host,
-    { id: 'neighbour', resources: { cpus: cpus.slice(half) } },
+    { id: 'neighbour', resources: { cpus: cpus.slice(half).join() } },
     { name: 'futex', sleepers, loops: NEIGHBOUR_ROUNDS },
   );
   scheduler.runUntil(() => neighbour.meter.handoffs.count > 0);
   const vki = { version: 1, isolate: table === 'private' ? (['futex'] as const) : [] } as const;
-  const config = { id: 'victim', resources: { cpus: cpus.slice(0, half) }, vki };
+  const config = { id: 'victim', resources: { cpus: cpus.slice(0, half).join() }, vki };
   return finish(start(host, config, { name: 'futex', loops: ROUNDS }));
 }
