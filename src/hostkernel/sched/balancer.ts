@@ -1,4 +1,5 @@
 /** Decides which CPU a task runs on: when it is forked or woken, and by balancing afterwards. */
+import { Random } from '../random.js';
 import type { Task } from '../task/task.js';
 import type { Cpu } from './cpu.js';
 import { priorityOf } from './rt-queue.js';
@@ -26,11 +27,13 @@ export class Balancer {
   /** How many CPUs have no task, and more than one. They spare most searches. */
   private idle: number;
   private overloaded = 0;
+  private readonly random: Random;
 
   constructor(private readonly scheduler: Scheduler) {
     const { cpus } = scheduler;
     this.states = cpus.map(() => ({ domain: cpus, dueAt: 0, failed: 0 }));
     this.idle = cpus.length;
+    this.random = new Random(scheduler.kernel.machine.seed);
   }
 
   /** Balances each set of CPUs apart from the others, and a CPU that is in none not at all. */
@@ -115,19 +118,28 @@ export class Balancer {
     }
   }
 
-  /** can_migrate_task: a task that waits on `from`, may run on `to` and weighs at most `limit`. */
+  /**
+   * A task that waits on `from`, may run on `to` and weighs at most `limit`. Linux takes the first.
+   * Taking one whose group is crowded there keeps each group spread, and so at its exact share.
+   */
   private findMovable(from: Cpu, to: Cpu, limit: number): Task | undefined {
     const { tasks } = from;
     if (tasks.length < 2) return undefined;
-    // Starting at another place each time gives every task its turn.
-    const start = from.switches;
+    // A fixed order can fall into a cycle that always spares the same tasks.
+    const start = Math.floor(this.random.next() * tasks.length);
+    let best: Task | undefined;
+    let most = -Infinity;
     for (let seen = 0; seen < tasks.length && seen < NR_MIGRATE; seen++) {
       const task = tasks[(start + seen) % tasks.length];
       if (!task || task === from.current) continue;
+      const surplus = groupPartOn(task, from) - groupPartOn(task, to);
+      if (surplus <= most) continue;
       const load = from.queueOf(task).loadOf(task);
-      if (load > 0 && load <= limit && permits(this.scheduler.allowedCpus(task), to)) return task;
+      if (load === 0 || load > limit || !permits(this.scheduler.allowedCpus(task), to)) continue;
+      best = task;
+      most = surplus;
     }
-    return undefined;
+    return best;
   }
 
   private findIdle(domain: readonly Cpu[], allowed: CpuMask): Cpu | undefined {
@@ -156,6 +168,11 @@ function emptiest(cpus: readonly Cpu[], allowed: CpuMask): Cpu {
 function least(cpus: readonly Cpu[], allowed: CpuMask, of: (cpu: Cpu) => number, best: Cpu): Cpu {
   for (const cpu of cpus) if (of(cpu) < of(best) && permits(allowed, cpu)) best = cpu;
   return best;
+}
+
+/** How much of the load of a task's group is on a CPU, from 0 to 1. */
+function groupPartOn({ se: { group } }: Task, cpu: Cpu): number {
+  return group?.load ? (group.queues[cpu.id]?.load ?? 0) / group.load : 0;
 }
 
 function topPriority({ rt }: Cpu): number {
