@@ -120,7 +120,7 @@ export class Balancer {
 
   /**
    * A task that waits on `from`, may run on `to` and weighs at most `limit`. Linux takes the first.
-   * Taking one whose group is crowded there keeps each group spread, and so at its exact share.
+   * Taking only from the most crowded group keeps each group spread, and so at its exact share.
    */
   private findMovable(from: Cpu, to: Cpu, limit: number): Task | undefined {
     const { tasks } = from;
@@ -133,10 +133,10 @@ export class Balancer {
       const task = tasks[(start + seen) % tasks.length];
       if (!task || task === from.current) continue;
       const surplus = groupPartOn(task, from) - groupPartOn(task, to);
-      if (surplus <= most) continue;
+      if (surplus < most || (best && surplus === most)) continue;
       const load = from.queueOf(task).loadOf(task);
-      if (load === 0 || load > limit || !permits(this.scheduler.allowedCpus(task), to)) continue;
-      best = task;
+      if (load === 0 || !permits(this.scheduler.allowedCpus(task), to)) continue;
+      best = load <= limit ? task : undefined;
       most = surplus;
     }
     return best;

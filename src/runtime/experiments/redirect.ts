@@ -11,11 +11,11 @@ import { finish, hardwareOf, newHost, start } from './setup.js';
 
 const FILE = '/srv/www/static/index.html';
 
+/** None has tasks that compete, since a change of timing would then change the schedule too. */
 const WORKLOADS: Readonly<Record<string, WorkloadConfig>> = {
   getpid: { name: 'repeat', calls: ['getpid()'] },
   'open+close': { name: 'repeat', calls: [`openat(AT_FDCWD, "${FILE}", O_RDONLY)`, 'close(3)'] },
   futex: { name: 'futex' },
-  hackbench: { name: 'hackbench', groups: 1, loops: 50 },
 };
 
 export const redirectExperiment: Experiment = (options) => {
@@ -26,7 +26,7 @@ export const redirectExperiment: Experiment = (options) => {
     const free = measure(options, `${workload}, free`, config, 0);
     return mechanisms.map(([mechanism, costNs]) => {
       const run = measure(options, `${workload}, ${mechanism}`, config, costNs);
-      const overheadPercent = 100 * (run.timeMs / free.timeMs - 1);
+      const overheadPercent = Number((100 * (run.timeMs / free.timeMs - 1)).toFixed(3));
       return { workload, mechanism, ...run, overheadPercent };
     });
   });

@@ -37,8 +37,12 @@ export function hardwareOf(
   };
 }
 
+export function createContainer(host: Host, config: ContainerConfig): Container {
+  return host.create(readContainer(documentOf(config, ORIGIN.file)).spec);
+}
+
 export function start(host: Host, config: ContainerConfig, workload: WorkloadConfig): Started {
-  const container = host.create(readContainer(documentOf(config, ORIGIN.file)).spec);
+  const container = createContainer(host, config);
   return { container, meter: startWorkload(container.init, workload, ORIGIN) };
 }
 

@@ -89,7 +89,8 @@ describe.each([[[]], [['futex']]] as const)('with isolate: %j', (isolate) => {
 test('sleepers move with an update that turns isolation on or off', () => {
   const { run, container, kernel } = startContainer();
   const vki = container.vki!;
-  const counts = () => [kernel.scheduler.futexes, vki.futexes.table].map((table) => table?.waiters.length);
+  const counts = () =>
+    [kernel.scheduler.futexes, vki.futexes.table].map((table) => table?.waiters.length);
   run(`${map('MAP_PRIVATE')}\n${thread('a')}\n[pid $a] futex($word, FUTEX_WAIT, 0, NULL) = 0`);
   expect(counts()).toEqual([1, undefined]);
   vki.update({ ...vki.policy, isolate: ['futex'] });

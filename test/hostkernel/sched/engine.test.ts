@@ -3,12 +3,16 @@ import { expect, test } from 'vitest';
 import { Engine, Timer } from '../../../src/hostkernel/sched/engine.js';
 
 test('timers fire by time, then in the order armed, unless cancelled', () => {
-  const timers = fc.array(fc.record({ delay: fc.nat(20), cancelled: fc.boolean() }), { size: 'medium' });
+  const timers = fc.array(fc.record({ delay: fc.nat(20), cancelled: fc.boolean() }), {
+    size: 'medium',
+  });
   fc.assert(
     fc.property(timers, (specs) => {
       const engine = new Engine();
       const fired: number[][] = [];
-      const armed = specs.map(({ delay }, n) => engine.after(delay, () => fired.push([engine.now, n])));
+      const armed = specs.map(({ delay }, n) =>
+        engine.after(delay, () => fired.push([engine.now, n])),
+      );
       specs.forEach(({ cancelled }, n) => cancelled && engine.cancel(armed[n]!));
       engine.run();
       const kept = specs.flatMap(({ delay, cancelled }, n) => (cancelled ? [] : [[delay, n]]));

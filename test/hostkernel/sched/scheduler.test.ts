@@ -82,7 +82,12 @@ describe('CFS', () => {
     kernel.scheduler.tunables.wakeupGranularityNs = 10 * MS;
     const tasks = [spawn(kernel.init, polite()), spawn(kernel.init, polite())];
     kernel.scheduler.engine.run();
-    expect(log.slice(0, 6).map(({ task }) => tasks.indexOf(task)).join('')).toMatch(/^(010101|101010)$/);
+    expect(
+      log
+        .slice(0, 6)
+        .map(({ task }) => tasks.indexOf(task))
+        .join(''),
+    ).toMatch(/^(010101|101010)$/);
   });
 });
 
@@ -178,7 +183,9 @@ describe('the real-time class', () => {
     runFor(kernel, 10 * MS);
     tasks.push(spawn(kernel.init, compute(30 * MS), fifo(2)));
     kernel.scheduler.engine.run();
-    expect(log.map(({ task, ms }) => `${tasks.indexOf(task)}@${ms}`).join(' ')).toBe('1@0 3@10 1@40 2@60 0@90');
+    expect(log.map(({ task, ms }) => `${tasks.indexOf(task)}@${ms}`).join(' ')).toBe(
+      '1@0 3@10 1@40 2@60 0@90',
+    );
   });
 
   test('round robin changes every 100 ms', () => {

@@ -18,7 +18,11 @@ test('settings, counters and the clock come back through JSON', () => {
 
   const { kernel, container, run } = startContainer();
   snapshot.restoreScheduler(kernel, stored(snapshot.saveScheduler(before.kernel)));
-  snapshot.restoreTaskGroup(kernel, container.cgroup, stored(snapshot.saveTaskGroup(before.kernel, cgroup)));
+  snapshot.restoreTaskGroup(
+    kernel,
+    container.cgroup,
+    stored(snapshot.saveTaskGroup(before.kernel, cgroup)),
+  );
   snapshot.restoreSchedEntity(container.init, stored(snapshot.saveSchedEntity(init)));
   container.vki!.scheduler.restore(stored(vki!.scheduler.save()));
 
@@ -29,5 +33,9 @@ test('settings, counters and the clock come back through JSON', () => {
     openat(AT_FDCWD, "/sys/fs/cgroup/cpu.max", O_RDONLY) = 3
     read(3, 0x1000, 99)`);
   expect([calls[2]!.out, calls[4]!.data]).toEqual([{ 2: [2] }, '50000 100000\n']);
-  expect(container.vki!.scheduler.inspect()).toMatchObject({ policy: 'rr', latencyNs: 500_000, cpuTimeNs: 3e6 });
+  expect(container.vki!.scheduler.inspect()).toMatchObject({
+    policy: 'rr',
+    latencyNs: 500_000,
+    cpuTimeNs: 3e6,
+  });
 });

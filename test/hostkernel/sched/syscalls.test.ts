@@ -87,7 +87,11 @@ test('affinity stays within the cpuset', () => {
     sched_yield() = 0`,
     { resources: { cpus: '1-3' } },
   );
-  expect([calls[0]!.out, calls[2]!.out, calls[3]!.out]).toEqual([{ 2: [1, 2, 3] }, { 2: [3] }, { 0: [3] }]);
+  expect([calls[0]!.out, calls[2]!.out, calls[3]!.out]).toEqual([
+    { 2: [1, 2, 3] },
+    { 2: [3] },
+    { 0: [3] },
+  ]);
 });
 
 test('I/O priorities', () => {
@@ -128,18 +132,24 @@ test('a signal ends a sleep and tells what was left', () => {
     nanosleep({tv_sec=3, tv_nsec=0}, 0x1000) = -1 EINTR
     [pid $child] !compute 1s
     [pid $child] kill(1, SIGUSR1) = 0`);
-  expect(calls.find(({ name }) => name === 'nanosleep')!.out).toEqual({ 1: { tv_sec: 2n, tv_nsec: 0n } });
+  expect(calls.find(({ name }) => name === 'nanosleep')!.out).toEqual({
+    1: { tv_sec: 2n, tv_nsec: 0n },
+  });
 });
 
 test("the cpu controller's files show and set a group's limits", () => {
   const host = new Host();
   const web = startContainer({ id: 'web', resources: { cpuShares: 512, cpuQuota: 8000 } }, host);
   const read = (name: string) =>
-    web.run(`openat(AT_FDCWD, "/sys/fs/cgroup/${name}", O_RDONLY) = $fd\nread($fd, 0x1000, 999)`)[1]!.data;
+    web.run(
+      `openat(AT_FDCWD, "/sys/fs/cgroup/${name}", O_RDONLY) = $fd\nread($fd, 0x1000, 999)`,
+    )[1]!.data;
   // 8 ms run in each of the first two periods, and the rest in the third.
   web.run('!compute 20ms');
   expect([read('cpu.weight'), read('cpu.max')]).toEqual(['50\n', '8000 100000\n']);
-  expect(read('cpu.stat')).toMatch(/^usage_usec 20000\n[^]*nr_periods 2\nnr_throttled 2\nthrottled_usec 184000\n/);
+  expect(read('cpu.stat')).toMatch(
+    /^usage_usec 20000\n[^]*nr_periods 2\nnr_throttled 2\nthrottled_usec 184000\n/,
+  );
 
   web.run('openat(AT_FDCWD, "/sys/fs/cgroup/cpu.max", O_WRONLY) = -1 EROFS');
   runOnHost(

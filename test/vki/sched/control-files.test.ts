@@ -5,7 +5,10 @@ import { runOnHost, runScript, startContainer } from '../../support/container.js
 const POLICY = '/sys/fs/cgroup/cpu.real_policy';
 const sysctl = (name: string) => `/proc/sys/kernel/sched_${name}`;
 const GRANULARITY = sysctl('wakeup_granularity_ns');
-const UNPRIVILEGED = { process: { user: { uid: 1000, gid: 1000 } }, vki: { version: 1, capabilities: [] } } as const;
+const UNPRIVILEGED = {
+  process: { user: { uid: 1000, gid: 1000 } },
+  vki: { version: 1, capabilities: [] },
+} as const;
 
 const write = (path: string, text: string, result: string | number = text.length, pid = '') =>
   `${pid} openat(AT_FDCWD, "${path}", O_WRONLY|O_TRUNC) = $fd\n${pid} write($fd, "${text}", ${text.length}) = ${result}\n`;
@@ -22,7 +25,10 @@ test('cpu.real_policy is written from inside without privilege', () => {
 
 test('the root group refuses it, and the host may set a container', () => {
   const { host, run } = startContainer({ id: 'web' });
-  runOnHost(host, write(POLICY, '1', '-1 EINVAL') + write('/sys/fs/cgroup/web/cpu.real_policy', '2'));
+  runOnHost(
+    host,
+    write(POLICY, '1', '-1 EINVAL') + write('/sys/fs/cgroup/web/cpu.real_policy', '2'),
+  );
   expect(data(run(read(POLICY)))).toEqual(['2']);
 });
 
@@ -52,7 +58,10 @@ test.each([
   const neighbour = startContainer({}, host);
   const bad = refused.map((text) => write(path, text, '-1 EINVAL')).join('');
   expect(data(run(read(path) + write(path, value) + bad + read(path)))).toEqual([initial, value]);
-  expect(data([...neighbour.run(read(path)), ...runOnHost(host, read(path))])).toEqual([initial, initial]);
+  expect(data([...neighbour.run(read(path)), ...runOnHost(host, read(path))])).toEqual([
+    initial,
+    initial,
+  ]);
 });
 
 test('a child namespace starts with a copy of its parent, and then they part', () => {

@@ -7,7 +7,10 @@ import { startContainer } from '../../support/container.js';
 import { compute, MS, nanosleep, runFor, SECOND, spawn, watch } from '../../support/sched.js';
 
 function container(host: Host, scheduler: SchedulerSettings = {}, resources = {}) {
-  const { init, vki, cgroup } = startContainer({ vki: { version: 1, scheduler }, resources }, host).container;
+  const { init, vki, cgroup } = startContainer(
+    { vki: { version: 1, scheduler }, resources },
+    host,
+  ).container;
   return { init, own: vki!.scheduler, group: host.kernel.scheduler.groupOf(cgroup) };
 }
 
@@ -88,26 +91,45 @@ test('no task is lost under any sequence of policy changes', () => {
     fc.integer({ min: 1, max: 9 * MS }).map(nanosleep),
     fc.constant(YIELD),
   );
-  const programs = fc.array(fc.tuple(fc.nat(1), fc.array(step, { size: 'medium', maxLength: 12 })), { minLength: 1, maxLength: 12 });
-  const changes = fc.array(fc.tuple(fc.nat(6 * MS), fc.nat(1), policy), { size: 'medium', maxLength: 40 });
+  const programs = fc.array(
+    fc.tuple(fc.nat(1), fc.array(step, { size: 'medium', maxLength: 12 })),
+    { minLength: 1, maxLength: 12 },
+  );
+  const changes = fc.array(fc.tuple(fc.nat(6 * MS), fc.nat(1), policy), {
+    size: 'medium',
+    maxLength: 40,
+  });
   const quota = fc.constantFrom({}, { cpuQuota: 3000, cpuPeriod: 10_000 });
   fc.assert(
-    fc.property(fc.integer({ min: 1, max: 4 }), quota, programs, changes, (cpus, resources, programs, changes) => {
-      const host = new Host({ machine: { cpus } });
-      const { scheduler } = host.kernel;
-      watch(host.kernel);
-      const both = [container(host, { rrTimesliceMs: 1, adaptive: { interval: 2 } }, resources), container(host)];
-      const tasks = programs.map(([which, steps]) => spawn(both[which]!.init, steps.values()));
-      for (const [ns, which, next] of changes) {
-        runFor(host.kernel, ns);
-        both[which]!.own.setPolicy(next);
-      }
-      runFor(host.kernel, 10 * SECOND);
+    fc.property(
+      fc.integer({ min: 1, max: 4 }),
+      quota,
+      programs,
+      changes,
+      (cpus, resources, programs, changes) => {
+        const host = new Host({ machine: { cpus } });
+        const { scheduler } = host.kernel;
+        watch(host.kernel);
+        const both = [
+          container(host, { rrTimesliceMs: 1, adaptive: { interval: 2 } }, resources),
+          container(host),
+        ];
+        const tasks = programs.map(([which, steps]) => spawn(both[which]!.init, steps.values()));
+        for (const [ns, which, next] of changes) {
+          runFor(host.kernel, ns);
+          both[which]!.own.setPolicy(next);
+        }
+        runFor(host.kernel, 10 * SECOND);
 
-      const work = programs.map(([, steps]) => steps.reduce<number>((sum, s) => sum + (typeof s === 'number' ? s : 0), 0));
-      expect(tasks.map(({ exited, se }) => exited && se.runtimeNs)).toEqual(work);
-      expect([scheduler.rootGroup, ...both.map(({ group }) => group)].map(({ load }) => load)).toEqual([0, 0, 0]);
-    }),
+        const work = programs.map(([, steps]) =>
+          steps.reduce<number>((sum, s) => sum + (typeof s === 'number' ? s : 0), 0),
+        );
+        expect(tasks.map(({ exited, se }) => exited && se.runtimeNs)).toEqual(work);
+        expect(
+          [scheduler.rootGroup, ...both.map(({ group }) => group)].map(({ load }) => load),
+        ).toEqual([0, 0, 0]);
+      },
+    ),
     { seed: 1, numRuns: 200 },
   );
 });
@@ -116,7 +138,9 @@ test('no task that others leave room for is starved, however the policy keeps ch
   function* bursts(): Steps {
     for (;;) yield* [3 * MS, nanosleep(1)];
   }
-  const changes = fc.array(fc.tuple(fc.integer({ min: MS / 2, max: 9 * MS }), policy), { minLength: 1 });
+  const changes = fc.array(fc.tuple(fc.integer({ min: MS / 2, max: 9 * MS }), policy), {
+    minLength: 1,
+  });
   fc.assert(
     fc.property(fc.integer({ min: 2, max: 8 }), changes, (count, changes) => {
       const { kernel, init, own } = queueOf({ rrTimesliceMs: 1 }, 0, 0);
@@ -195,18 +219,21 @@ describe('the settings are really used', () => {
   test.each([
     [2 * MS, false],
     [4 * MS, true],
-  ])('with a wake-up granularity of %i ns, a waking task waits: %s', (wakeupGranularityNs, waits) => {
-    const { kernel, init } = queueOf({ wakeupGranularityNs }, 1, 1e6);
-    let late = NaN;
-    function* sleeper(): Steps {
-      const due = kernel.scheduler.now + 50 * MS + 1;
-      yield nanosleep(50 * MS + 1);
-      late = kernel.scheduler.now - due;
-    }
-    spawn(init, sleeper());
-    runFor(kernel, SECOND);
-    expect(late > 0).toBe(waits);
-  });
+  ])(
+    'with a wake-up granularity of %i ns, a waking task waits: %s',
+    (wakeupGranularityNs, waits) => {
+      const { kernel, init } = queueOf({ wakeupGranularityNs }, 1, 1e6);
+      let late = NaN;
+      function* sleeper(): Steps {
+        const due = kernel.scheduler.now + 50 * MS + 1;
+        yield nanosleep(50 * MS + 1);
+        late = kernel.scheduler.now - due;
+      }
+      spawn(init, sleeper());
+      runFor(kernel, SECOND);
+      expect(late > 0).toBe(waits);
+    },
+  );
 
   test.each([
     [{ latencyNs: 100 * MS }, 52],
