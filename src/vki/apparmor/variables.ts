@@ -5,8 +5,10 @@ import { MAX_GLOB_LENGTH } from '../policy/glob.js';
 
 const REFERENCE = /\\.|@\{(\w+)\}/gs;
 const MAX_DEPTH = 32;
-/** Characters and references that all expansions in one profile may come to. */
+/** Characters that all expansions in one profile may come to. */
 const MAX_EXPANDED = 4_000_000;
+/** An expansion to nothing takes time too. */
+const REFERENCE_COST = 16;
 
 export class Variables {
   private readonly values = new Map<string, string[]>();
@@ -48,7 +50,7 @@ export class Variables {
   }
 
   private spend(length: number, origin: Origin): void {
-    this.expanded += length + 1;
+    this.expanded += length + REFERENCE_COST;
     if (length <= MAX_GLOB_LENGTH && this.expanded <= MAX_EXPANDED) return;
     const limit = `${MAX_GLOB_LENGTH} characters a rule and ${MAX_EXPANDED} in all`;
     throw new InputError(`variables expand past the limit of ${limit}`, origin);

@@ -14,6 +14,12 @@ import type {
   RuleSetConfig,
 } from './config.js';
 
+const MEANINGLESS_KEYS = {
+  mount: [],
+  umount: ['source', 'fstype', 'options', 'optional'],
+  pivot_root: ['fstype', 'options', 'optional'],
+};
+
 export function readRuleSet<Config, Rule>(
   section: Document,
   config: RuleSetConfig<Config> | undefined,
@@ -65,10 +71,7 @@ export function readNetworkRule(
 export function readMountRule(item: Document, config: MountRuleConfig): MountRule {
   const { action, operation = 'mount', options, optional, ...globs } = config;
   for (const [key, glob] of Object.entries(globs)) parseGlob(glob, item.originOf([key]));
-  const meaningless = { mount: [], umount: ['source'], pivot_root: [] }[operation];
-  for (const key of operation === 'mount'
-    ? []
-    : [...meaningless, 'fstype', 'options', 'optional']) {
+  for (const key of MEANINGLESS_KEYS[operation]) {
     if (key in config) item.fail([key], `a rule for ${operation} takes no ${key}`);
   }
   const rule = { effect: action, operation, ...globs, origin: ruleOrigin(item) };

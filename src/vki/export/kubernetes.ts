@@ -12,7 +12,7 @@ const EPERM: Action = { kind: 'errno', errno: 'EPERM' };
 
 /** The securityContext comes in a PodTemplate, which starts nothing when it is applied. */
 export function kubernetesManifests(policy: Policy, name: string, warnings: Warning[]): object[] {
-  const spec = { ...exportSeccomp(withEpermDefault(policy), warnings), defaultErrnoRet: undefined };
+  const spec = { ...exportSeccomp(withEpermDefault(policy, warnings), warnings), defaultErrnoRet: undefined };
   const add = capNames(policy.capabilities.ceiling).map((each) => each.slice('CAP_'.length));
   const securityContext = {
     seccompProfile: { type: 'Localhost', localhostProfile: `operator/${name}.json` },
@@ -43,9 +43,11 @@ export function formatManifests(manifests: readonly object[]): string {
 }
 
 /** The resource has no `defaultErrnoRet`, so any other default errno becomes a rule for each call. */
-function withEpermDefault(policy: Policy): Policy {
+function withEpermDefault(policy: Policy, warnings: Warning[]): Policy {
   const { syscalls, arch } = policy;
   if (syscalls.default.kind !== 'errno' || sameAction(syscalls.default, EPERM)) return policy;
+  const message = `a SeccompProfile's default errno is always EPERM, so the calls that get ${syscalls.default.errno} are listed`;
+  warnings.push({ message, origin: syscalls.defaultOrigin });
   const spelledOut = syscallNames(arch).map((name) => ({
     name,
     args: [],

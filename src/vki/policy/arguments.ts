@@ -88,7 +88,8 @@ export function maskedBlocks(set: ValueSet): { mask: bigint; bits: bigint }[] {
   return blocks;
 }
 
-function regionsOf(rule: SyscallRule): Region[] {
+/** The arguments that a rule matches. */
+export function regionsOf(rule: SyscallRule): Region[] {
   let regions = [EVERYTHING];
   for (const condition of rule.args) {
     const options = setsOf(condition).map((set) => EVERYTHING.with(condition.index, set));

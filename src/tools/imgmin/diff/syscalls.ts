@@ -2,7 +2,8 @@
 import { syscallNames } from '../../../abi/syscalls.js';
 import { actionName, ENOSYS, permits, sameAction } from '../../../vki/policy/action.js';
 import { conditionsOf, intersect, partition, type Region } from '../../../vki/policy/arguments.js';
-import type { ArgCondition, Policy, SyscallRule } from '../../../vki/policy/policy.js';
+import { describeConditions } from '../../../vki/policy/describe.js';
+import type { Policy, SyscallRule } from '../../../vki/policy/policy.js';
 import { fallback, rulesByName, type SyscallDecision } from '../../../vki/policy/syscalls.js';
 import { outcome, type PolicyChange } from './change.js';
 
@@ -10,8 +11,6 @@ interface Decided {
   readonly region: Region;
   readonly decision: SyscallDecision;
 }
-
-const OPERATORS = { eq: '==', ne: '!=', lt: '<', le: '<=', gt: '>', ge: '>=', maskedEq: '==' };
 
 export function diffSyscalls(before: Policy, after: Policy): PolicyChange[] {
   const names = new Set([...syscallNames(before.arch), ...syscallNames(after.arch)]);
@@ -61,7 +60,7 @@ function diffCall(
   }
   return [...pairs.values()].flatMap(({ changes, regions }) =>
     changes.map((change) =>
-      pairs.size === 1 ? change : { ...change, when: regions.map(describe) },
+      pairs.size === 1 ? change : { ...change, when: regions.map((region) => describeConditions(conditionsOf(region))) },
     ),
   );
 }
@@ -78,14 +77,4 @@ function changeOf(subject: string, a: SyscallDecision, b: SyscallDecision): Poli
       after: outcome(actionName(b.action), b.origin),
     },
   ];
-}
-
-function describe(region: Region): string {
-  return conditionsOf(region).map(describeCondition).join(' and ');
-}
-
-function describeCondition({ index, op, mask, value }: ArgCondition): string {
-  const hex = (number: bigint): string => (number === 0n ? '0' : `0x${number.toString(16)}`);
-  if (mask !== undefined) return `arg${index} & ${hex(mask)} == ${hex(value)}`;
-  return `arg${index} ${OPERATORS[op]} ${value < 4096n ? value : hex(value)}`;
 }

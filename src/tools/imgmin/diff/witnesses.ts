@@ -24,7 +24,7 @@ interface Step {
 }
 
 /** NFA nodes in all the states visited. */
-const MAX_WORK = 4_000_000;
+const MAX_WORK = 2_500_000;
 const SLASH = 1n << 0x2fn;
 const DOT = 1n << 0x2en;
 /** Readable bytes first. */
@@ -39,6 +39,7 @@ export function witnesses(
   const automaton = new GlobAutomaton(globs);
   const found = new Map<string, Witness>();
   const seen = new Set<string>();
+  const alphabets = new Map<string, number[]>();
   let work = 0;
   let level: Step[] = [
     { state: automaton.start, shape: kind === 'path' ? 'empty' : 'free', bytes: '' },
@@ -50,7 +51,11 @@ export function witnesses(
       if (['/', 'name', 'free'].includes(shape) && !found.has(matches.join())) {
         found.set(matches.join(), { text: decodeBytes(Buffer.from(bytes, 'latin1')), matches });
       }
-      for (const byte of representatives(automaton.edges(state))) {
+      const edges = automaton.edges(state);
+ const signature = [...edges].map((set) => set.toString(32)).join();
+ const alphabet = alphabets.get(signature) ?? representatives(edges);
+ alphabets.set(signature, alphabet);
+ for (const byte of alphabet) {
         const char = String.fromCharCode(byte);
         const nextShape = shapeAfter(shape, char);
         if (!nextShape) continue;

@@ -1,0 +1,172 @@
+/** What each layer of a policy makes of one call, and what to change so that it goes ahead. */
+import { accessLetters } from '../abi/access.js';
+import type { Arch } from '../abi/arch.js';
+import { CAP_FULL_SET, capRaised } from '../abi/capabilities.js';
+import type { Needs } from '../hostkernel/recorded/needs.js';
+import type { RecordedSetting } from '../hostkernel/recorded/system.js';
+import { registerOf, type Ruling } from '../hostkernel/syscalls/call.js';
+import { formatOrigin } from '../input/errors.js';
+import { parseCall, type ParsedCall } from '../trace/strace/call.js';
+import { formatInline } from '../vki/config/yaml.js';
+import { actionName, permits } from '../vki/policy/action.js';
+import { defaultPolicy } from '../vki/policy/defaults.js';
+import { describeConditions } from '../vki/policy/describe.js';
+import { FileMatcher } from '../vki/policy/files.js';
+import { escapeGlob } from '../vki/policy/glob.js';
+import type { Policy } from '../vki/policy/policy.js';
+import { familyName } from '../vki/policy/socket-names.js';
+import { compileSyscalls, decideSyscall } from '../vki/policy/syscalls.js';
+import { judgeCall } from './replay/explain.js';
+
+/** `depends`: on an argument that was not given, or on the state of the container. */
+export type ExplainedVerdict = 'allow' | 'log' | 'deny' | 'kill' | 'depends';
+
+export interface LayerVerdict {
+  readonly layer: 'syscall' | 'capability' | 'file' | 'network' | 'mount';
+  readonly verdict: ExplainedVerdict;
+  readonly errno?: string | undefined;
+  /** The `file:line` that decides. */
+  readonly rule: string;
+  readonly reason: string;
+  /** The change to the policy that would allow the call at this layer. */
+  readonly fix?: string | undefined;
+}
+
+/** The verdict, errno and rule are those of the first layer that refuses. */
+export interface Explanation extends Pick<LayerVerdict, 'verdict' | 'errno' | 'rule'> {
+  readonly call: string;
+  readonly name: string;
+  readonly by?: LayerVerdict['layer'];
+  /** The layers that the call reaches, each asked as if those before it had allowed it. */
+  readonly layers: readonly LayerVerdict[];
+}
+
+type Part = 'capabilities' | 'files' | 'network' | 'mounts';
+
+/** What one layer is asked for, and how a vKI would grant it. */
+interface Question {
+  readonly layer: LayerVerdict['layer'];
+  readonly part: Part;
+  readonly allowed: Pick<LayerVerdict, 'rule' | 'reason'>;
+  fix(ruling: Ruling): string;
+}
+
+/** The pid, time and instruction pointer that strace may print before a call. */
+const LEADER = /^(?:\s|\[[^\]]*\]|\(\+[^)]*\)|[\d.:]+(?![\w.:])(?:<[^>]*>)?)*/;
+
+/** `text` is a syscall's name, or a call as strace prints it. */
+export function explainCall(policy: Policy, text: string, setting: RecordedSetting = {}): Explanation {
+  const call = readCall(text, policy.arch);
+  const base = defaultPolicy();
+  const capabilities = { ...base.capabilities, granted: CAP_FULL_SET, ceiling: CAP_FULL_SET };
+  const open = { ...base, arch: policy.arch, capabilities };
+  const { needs } = judgeCall(open, call, setting);
+  const first = syscallLayer(policy, call);
+  const layers = [
+    first,
+    ...questions(policy, needs).map(({ layer, part, allowed, fix }): LayerVerdict => {
+      const judged = judgeCall({ ...open, [part]: policy[part] }, call, setting);
+      const ruling = judged.refusal ?? judged.doubts[0];
+      if (!ruling) return { layer, verdict: 'allow', ...allowed };
+      return {
+        layer,
+        verdict: judged.refusal ? 'deny' : 'depends',
+        errno: judged.refusal && String(judged.call.returned),
+        rule: formatOrigin(ruling.rule),
+        reason: ruling.reason,
+        fix: fix(ruling),
+      };
+    }),
+  ];
+  const refusing = layers.find(({ verdict }) => verdict === 'deny' || verdict === 'kill');
+  const { verdict, errno, rule } = refusing ?? layers.find((each) => each.verdict === 'depends') ?? first;
+  return { call: call.text, name: call.name, verdict, errno, by: refusing?.layer, rule, layers };
+}
+
+function readCall(text: string, arch: Arch): ParsedCall {
+  const line = text.trim().replace(LEADER, '');
+  const origin = { file: 'CALL' };
+  if (/^\w+$/.test(line)) {
+    const call = parseCall(`${line.toLowerCase()}()`, origin, { arch });
+    return { name: call.name, args: [], text: call.name };
+  }
+  const whole = line.replace(/,? {0,2}<unfinished \.\.\.>$/, ')').replace(/ <[\d.]+>$/, '');
+  return parseCall(whole, origin, { arch });
+}
+
+function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict {
+  const entry = compileSyscalls(policy)(name);
+  const { action, origin, uncertain } = decideSyscall(entry, (index) => registerOf(args[index]));
+  const rules = policy.syscalls.rules.filter((rule) => rule.name === name);
+  const matched = rules.find((rule) => rule.origin === origin && rule.action === action);
+  const cases = rules.map((rule) => {
+    const when = rule.args.length > 0 ? `when ${describeConditions(rule.args)}` : 'otherwise';
+    return `${actionName(rule.action)} ${when}`;
+  });
+  const found = { layer: 'syscall', rule: formatOrigin(origin) } as const;
+  if (uncertain) return { ...found, verdict: 'depends', reason: `it turns on the arguments: ${cases.join('; ')}` };
+
+  const stubbed = !matched && action !== policy.syscalls.default;
+  const reason = matched
+    ? `a rule names ${name}${matched.args.length > 0 ? ` with ${describeConditions(matched.args)}` : ''}`
+    : stubbed
+      ? `${name} is numbered above ${policy.syscalls.enosysAfter?.name}, the last call that the profile names`
+      : `no rule ${rules.length > 0 ? `matches (${cases.join('; ')})` : `names ${name}`}, so the default applies`;
+  const fix = matched ? `remove or narrow the rule at ${found.rule}` : `add ${name} to syscalls.allow`;
+  return {
+    ...found,
+    verdict: action.kind === 'errno' ? 'deny' : action.kind,
+    errno: action.kind === 'errno' ? action.errno : undefined,
+    reason,
+    fix: permits(action) ? undefined : fix,
+  };
+}
+
+function questions(policy: Policy, needs: Needs): Question[] {
+  const { socket, mount, files } = needs;
+  const listed: Question[] = [];
+  const ask = (
+    layer: Question['layer'],
+    part: Exclude<Part, 'capabilities'>,
+    reason: string,
+    rule: (ruling: Ruling) => object,
+    by = policy[part].defaultOrigin,
+  ): void => {
+    const fix = (ruling: Ruling): string =>
+      ruling.rule === policy[part].defaultOrigin
+        ? `add ${formatInline(rule(ruling))} to ${part}.rules`
+        : `remove or narrow the denial at ${formatOrigin(ruling.rule)}`;
+    listed.push({ layer, part, allowed: { rule: formatOrigin(by), reason }, fix });
+  };
+  if (socket) {
+    const family = familyName(socket.family);
+    ask('network', 'network', `makes a socket of family ${family}`, () => ({ action: 'allow', family }));
+  }
+  if (mount) {
+    const { operation, target } = mount;
+    const rule = { action: 'allow', operation, target: escapeGlob(target) };
+    ask('mount', 'mounts', `${operation} at ${target}`, () => rule);
+  }
+  if (files[0]) {
+    const uses = files.map(({ access, path }) => `${accessLetters(access)} on ${path}`);
+    const granting = new FileMatcher(policy.files).matching(files[0].path).find(({ effect }) => effect === 'allow');
+    const rule = ({ path = '', access }: Ruling): object => ({ path: escapeGlob(path), allow: access });
+    ask('file', 'files', `needs ${uses.join(', ')}`, rule, granting?.origin);
+  }
+  return needs.capabilities.length > 0 ? [...listed, capabilityQuestion(policy, needs)] : listed;
+}
+
+function capabilityQuestion({ capabilities }: Policy, needs: Needs): Question {
+  const uses = needs.capabilities.map(
+    ({ capability, proven, reason }) => `${proven ? 'needs' : 'may need'} ${capability}: ${reason}`,
+  );
+  return {
+    layer: 'capability',
+    part: 'capabilities',
+    allowed: { rule: formatOrigin(capabilities.origin), reason: uses.join('; ') },
+    fix: ({ capability, rule }) =>
+      capability && capRaised(capabilities.granted, capability)
+        ? `stop withholding ${capability} at ${formatOrigin(rule)}`
+        : `add ${capability} to capabilities`,
+  };
+}
