@@ -55,12 +55,18 @@ interface Question {
 const LEADER = /^(?:\s|\[[^\]]*\]|\(\+[^)]*\)|[\d.:]+(?![\w.:])(?:<[^>]*>)?)*/;
 
 /** `text` is a syscall's name, or a call as strace prints it. */
-export function explainCall(policy: Policy, text: string, setting: RecordedSetting = {}): Explanation {
+export function explainCall(
+  policy: Policy,
+  text: string,
+  setting: RecordedSetting = {},
+): Explanation {
   const call = readCall(text, policy.arch);
   const base = defaultPolicy();
   const capabilities = { ...base.capabilities, granted: CAP_FULL_SET, ceiling: CAP_FULL_SET };
   const open = { ...base, arch: policy.arch, capabilities };
-  const { needs } = judgeCall(open, call, setting);
+  const { needs: found } = judgeCall(open, call, setting);
+  // Without arguments there is no path, socket or mount to ask about.
+  const needs = call.args.length > 0 ? found : { capabilities: found.capabilities, files: [] };
   const first = syscallLayer(policy, call);
   const layers = [
     first,
@@ -79,7 +85,8 @@ export function explainCall(policy: Policy, text: string, setting: RecordedSetti
     }),
   ];
   const refusing = layers.find(({ verdict }) => verdict === 'deny' || verdict === 'kill');
-  const { verdict, errno, rule } = refusing ?? layers.find((each) => each.verdict === 'depends') ?? first;
+  const { verdict, errno, rule } =
+    refusing ?? layers.find((each) => each.verdict === 'depends') ?? first;
   return { call: call.text, name: call.name, verdict, errno, by: refusing?.layer, rule, layers };
 }
 
@@ -96,7 +103,7 @@ function readCall(text: string, arch: Arch): ParsedCall {
 
 function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict {
   const entry = compileSyscalls(policy)(name);
-  const { action, origin, uncertain } = decideSyscall(entry, (index) => registerOf(args[index]));
+  const { action, origin, uncertain } = decideSyscall(entry, (index) => args[index] && registerOf(args[index]));
   const rules = policy.syscalls.rules.filter((rule) => rule.name === name);
   const matched = rules.find((rule) => rule.origin === origin && rule.action === action);
   const cases = rules.map((rule) => {
@@ -104,7 +111,12 @@ function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict 
     return `${actionName(rule.action)} ${when}`;
   });
   const found = { layer: 'syscall', rule: formatOrigin(origin) } as const;
-  if (uncertain) return { ...found, verdict: 'depends', reason: `it turns on the arguments: ${cases.join('; ')}` };
+  if (uncertain)
+    return {
+      ...found,
+      verdict: 'depends',
+      reason: `it turns on the arguments: ${cases.join('; ')}`,
+    };
 
   const stubbed = !matched && action !== policy.syscalls.default;
   const reason = matched
@@ -112,7 +124,9 @@ function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict 
     : stubbed
       ? `${name} is numbered above ${policy.syscalls.enosysAfter?.name}, the last call that the profile names`
       : `no rule ${rules.length > 0 ? `matches (${cases.join('; ')})` : `names ${name}`}, so the default applies`;
-  const fix = matched ? `remove or narrow the rule at ${found.rule}` : `add ${name} to syscalls.allow`;
+  const fix = matched
+    ? `remove or narrow the rule at ${found.rule}`
+    : `add ${name} to syscalls.allow`;
   return {
     ...found,
     verdict: action.kind === 'errno' ? 'deny' : action.kind,
@@ -140,7 +154,10 @@ function questions(policy: Policy, needs: Needs): Question[] {
   };
   if (socket) {
     const family = familyName(socket.family);
-    ask('network', 'network', `makes a socket of family ${family}`, () => ({ action: 'allow', family }));
+    ask('network', 'network', `makes a socket of family ${family}`, () => ({
+      action: 'allow',
+      family,
+    }));
   }
   if (mount) {
     const { operation, target } = mount;
@@ -149,8 +166,13 @@ function questions(policy: Policy, needs: Needs): Question[] {
   }
   if (files[0]) {
     const uses = files.map(({ access, path }) => `${accessLetters(access)} on ${path}`);
-    const granting = new FileMatcher(policy.files).matching(files[0].path).find(({ effect }) => effect === 'allow');
-    const rule = ({ path = '', access }: Ruling): object => ({ path: escapeGlob(path), allow: access });
+    const granting = new FileMatcher(policy.files)
+      .matching(files[0].path)
+      .find(({ effect }) => effect === 'allow');
+    const rule = ({ path = '', access }: Ruling): object => ({
+      path: escapeGlob(path),
+      allow: access,
+    });
     ask('file', 'files', `needs ${uses.join(', ')}`, rule, granting?.origin);
   }
   return needs.capabilities.length > 0 ? [...listed, capabilityQuestion(policy, needs)] : listed;

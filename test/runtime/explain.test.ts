@@ -18,7 +18,12 @@ network:
     - { action: deny, family: packet }`);
 
 const layers = (call: string) =>
-  explainCall(policy, call).layers.map(({ layer, verdict, rule, fix }) => [layer, verdict, rule, fix]);
+  explainCall(policy, call).layers.map(({ layer, verdict, rule, fix }) => [
+    layer,
+    verdict,
+    rule,
+    fix,
+  ]);
 
 it('asks every layer, also after one has refused', () => {
   expect(layers('socket(AF_PACKET, SOCK_RAW, 0)')).toEqual([
@@ -28,21 +33,39 @@ it('asks every layer, also after one has refused', () => {
   ]);
 });
 
-it.each([
-  '',
-  '[pid     7] 1700000000.000001 ',
-  '7  12:00:01 ',
-])('reads a whole line of strace that starts with "%s"', (leader) => {
-  const line = `${leader}openat(AT_FDCWD, "/etc/shadow", O_RDONLY) = -1 EACCES (Permission denied) <0.000010>`;
-  expect(explainCall(policy, line)).toMatchObject({ verdict: 'deny', errno: 'EACCES', by: 'file', rule: 'policy:11' });
-});
+it.each(['', '[pid     7] 1700000000.000001 ', '7  12:00:01 '])(
+  'reads a whole line of strace that starts with "%s"',
+  (leader) => {
+    const line = `${leader}openat(AT_FDCWD, "/etc/shadow", O_RDONLY) = -1 EACCES (Permission denied) <0.000010>`;
+    expect(explainCall(policy, line)).toMatchObject({
+      verdict: 'deny',
+      errno: 'EACCES',
+      by: 'file',
+      rule: 'policy:11',
+    });
+  },
+);
 
 it('cites the rule that allows a file, and writes the rule that is missing', () => {
-  expect(layers('openat(AT_FDCWD, "/etc/hosts", O_RDONLY <unfinished ...>')).toContainEqual(['file', 'allow', 'policy:10', undefined]);
-  expect(layers('openat(AT_FDCWD, "/log", O_WRONLY)')).toContainEqual(['file', 'deny', 'policy:8', 'add { path: /log, allow: w } to files.rules']);
+  expect(layers('openat(AT_FDCWD, "/etc/hosts", O_RDONLY <unfinished ...>')).toContainEqual([
+    'file',
+    'allow',
+    'policy:10',
+    undefined,
+  ]);
+  expect(layers('openat(AT_FDCWD, "/log", O_WRONLY)')).toContainEqual([
+    'file',
+    'deny',
+    'policy:8',
+    'add { path: /log, allow: w } to files.rules',
+  ]);
 });
 
 it('does not guess the arguments of a bare name', () => {
-  expect(['socket', 'chroot', 'REBOOT'].map((name) => explainCall(policy, name).verdict)).toEqual(['depends', 'allow', 'deny']);
+  expect(['socket', 'chroot', 'REBOOT'].map((name) => explainCall(policy, name).verdict)).toEqual([
+    'depends',
+    'allow',
+    'deny',
+  ]);
   expect(() => explainCall(policy, 'opnat')).toThrow(/"openat"/);
 });

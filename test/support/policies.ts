@@ -12,7 +12,8 @@ import type { Policy } from '../../src/vki/policy/policy.js';
 import { accessLetters } from '../../src/abi/access.js';
 import { compileSyscalls, decideSyscall } from '../../src/vki/policy/syscalls.js';
 
-export const vki = (config: VkiConfig) => policyFromDocument(documentOf(config, 'test.vki.yaml')).policy;
+export const vki = (config: VkiConfig) =>
+  policyFromDocument(documentOf(config, 'test.vki.yaml')).policy;
 export const read = (text: string, file = 'policy') => parsePolicy({ text, file });
 export const messages = ({ warnings }: { warnings: readonly { message: string }[] }) =>
   warnings.map(({ message }) => message).join('\n');
@@ -24,7 +25,9 @@ export function verdict(policy: Policy, name: string, ...args: (number | bigint)
 
 /** The letters that the policy refuses on a path. */
 export function refused(policy: Policy, path: string, isOwner = false) {
-  return accessLetters(new FileMatcher(policy.files).decide(path, EVERY_ACCESS, isOwner)?.denied ?? 0);
+  return accessLetters(
+    new FileMatcher(policy.files).decide(path, EVERY_ACCESS, isOwner)?.denied ?? 0,
+  );
 }
 
 export const globMatches = (glob: string, path: string) =>
@@ -41,12 +44,29 @@ export function exportedWithinLimits(policy: Policy, options: ExportOptions) {
 }
 
 /** Numbers on both sides of the boundaries that rules and 32-bit halves make. */
-export const EDGES = [0n, 1n, 2n, 3n, 6n, 2n ** 32n - 1n, 2n ** 32n, 2n ** 32n + 2n, 2n ** 64n - 1n];
+export const EDGES = [
+  0n,
+  1n,
+  2n,
+  3n,
+  6n,
+  2n ** 32n - 1n,
+  2n ** 32n,
+  2n ** 32n + 2n,
+  2n ** 64n - 1n,
+];
 
 const edge = fc.constantFrom(...EDGES);
 const index = fc.integer({ min: 0, max: 1 });
 const condition = fc.oneof(
-  { weight: 3, arbitrary: fc.record({ index, op: fc.constantFrom('eq', 'ne', 'lt', 'le', 'gt', 'ge'), value: edge }) },
+  {
+    weight: 3,
+    arbitrary: fc.record({
+      index,
+      op: fc.constantFrom('eq', 'ne', 'lt', 'le', 'gt', 'ge'),
+      value: edge,
+    }),
+  },
   fc.tuple(index, fc.constantFrom(1n, 3n, 6n, 2n ** 32n + 2n), edge).map(([at, mask, value]) => ({
     index: at,
     op: 'maskedEq' as const,
@@ -69,13 +89,22 @@ const joined = (part: fc.Arbitrary<string>, maxLength: number) =>
   fc.array(part, { maxLength }).map((parts) => parts.join(''));
 
 const atom = fc.constantFrom('a', 'b', '/', '*', '**', '?', '[ab]', '[^a]', '[a-c]');
-const choice = fc.array(joined(atom, 2), { minLength: 2, maxLength: 3 }).map((each) => `{${each.join()}}`);
+const choice = fc
+  .array(joined(atom, 2), { minLength: 2, maxLength: 3 })
+  .map((each) => `{${each.join()}}`);
 
-export const globs = joined(fc.oneof({ weight: 4, arbitrary: atom }, choice), 5).map((glob) => `/${glob}`.replace(/^\/+/, '/'));
+export const globs = joined(fc.oneof({ weight: 4, arbitrary: atom }, choice), 5).map((glob) =>
+  `/${glob}`.replace(/^\/+/, '/'),
+);
 
 /** Every path of up to three characters after the root, over the letters that `globs` uses. */
 export const SHORT_PATHS = [0, 1, 2, 3]
-  .flatMap((length) => Array.from({ length }).reduce<string[]>((all) => all.flatMap((path) => [...'abcx/'].map((char) => path + char)), ['/']))
+  .flatMap((length) =>
+    Array.from({ length }).reduce<string[]>(
+      (all) => all.flatMap((path) => [...'abcx/'].map((char) => path + char)),
+      ['/'],
+    ),
+  )
   .filter((path) => !path.includes('//'));
 
 /** Names with whatever could end a quoted string or start a glob, a variable or a comment. */

@@ -6,7 +6,13 @@ import { explainCall, type Explanation, type LayerVerdict } from '../../runtime/
 import { openSetting } from '../../tools/imgmin/setting.js';
 import { loadPolicy } from '../../vki/config/load.js';
 
-const COLOURS = { allow: 'green', log: 'cyan', deny: 'red', kill: 'red', depends: 'yellow' } as const;
+const COLOURS = {
+  allow: 'green',
+  log: 'cyan',
+  deny: 'red',
+  kill: 'red',
+  depends: 'yellow',
+} as const;
 
 export default class Explain extends BaseCommand {
   static override summary = 'Show what each layer of a policy makes of one call';
@@ -14,7 +20,10 @@ export default class Explain extends BaseCommand {
     'Gives the verdict of the syscall, network, mount, file and capability rules that the call reaches, each with its file and line, and the change to a vKI that would allow the call.';
 
   static override args = {
-    policy: Args.string({ description: 'a vKI, a seccomp profile or an AppArmor profile', required: true }),
+    policy: Args.string({
+      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      required: true,
+    }),
     call: Args.string({ description: "a syscall's name, or a line of strace", required: true }),
   };
 
@@ -22,7 +31,10 @@ export default class Explain extends BaseCommand {
 
   static override examples = [
     { description: 'By name', command: 'vkimg explain docker-default.json unshare' },
-    { description: 'With its arguments', command: `vkimg explain web.vki.yaml 'openat(AT_FDCWD, "/etc/shadow", O_RDONLY)'` },
+    {
+      description: 'With its arguments',
+      command: `vkimg explain web.vki.yaml 'openat(AT_FDCWD, "/etc/shadow", O_RDONLY)'`,
+    },
   ];
 
   async run(): Promise<void> {
@@ -35,7 +47,13 @@ export default class Explain extends BaseCommand {
   }
 
   private render(explanation: Explanation): string {
-    const cell = ({ verdict, errno }: Pick<LayerVerdict, 'verdict' | 'errno'>): { text: string; paint: (text: string) => string } => ({
+    const cell = ({
+      verdict,
+      errno,
+    }: Pick<LayerVerdict, 'verdict' | 'errno'>): {
+      text: string;
+      paint: (text: string) => string;
+    } => ({
       text: errno ? `${verdict} ${errno}` : verdict,
       paint: this.palette[COLOURS[verdict]],
     });

@@ -12,7 +12,10 @@ const EPERM: Action = { kind: 'errno', errno: 'EPERM' };
 
 /** The securityContext comes in a PodTemplate, which starts nothing when it is applied. */
 export function kubernetesManifests(policy: Policy, name: string, warnings: Warning[]): object[] {
-  const spec = { ...exportSeccomp(withEpermDefault(policy, warnings), warnings), defaultErrnoRet: undefined };
+  const spec = {
+    ...exportSeccomp(withEpermDefault(policy, warnings), warnings),
+    defaultErrnoRet: undefined,
+  };
   const add = capNames(policy.capabilities.ceiling).map((each) => each.slice('CAP_'.length));
   const securityContext = {
     seccompProfile: { type: 'Localhost', localhostProfile: `operator/${name}.json` },

@@ -4,7 +4,15 @@
  */
 import { InputError } from '../../input/errors.js';
 import { sameAction } from '../policy/action.js';
-import { conditionsOf, maskedBlocks, MAX_U64, overlap, partition, type Region, regionsOf } from '../policy/arguments.js';
+import {
+  conditionsOf,
+  maskedBlocks,
+  MAX_U64,
+  overlap,
+  partition,
+  type Region,
+  regionsOf,
+} from '../policy/arguments.js';
 import type { Action, ArgCondition, SyscallRule } from '../policy/policy.js';
 
 /** A rule's arguments, each with single conditions of which any one may hold. */
@@ -57,7 +65,9 @@ function withSafeTests(pieces: readonly Piece[]): readonly Piece[] {
     const respell = (condition: ArgCondition): ArgCondition[] =>
       isSafe(condition, condition.index === last)
         ? [condition]
-        : regionsOf({ ...rule, args: [condition] }).flatMap((region) => asMasks(region, condition.index));
+        : regionsOf({ ...rule, args: [condition] }).flatMap((region) =>
+            asMasks(region, condition.index),
+          );
     return { rule, choices: choices.map((options) => options.flatMap(respell)) };
   });
 }
@@ -69,9 +79,12 @@ function isSafe({ op, value }: ArgCondition, isLast: boolean): boolean {
 }
 
 function asMasks(region: Region, index: number): ArgCondition[] {
-  return region.slice(index, index + 1).flatMap(maskedBlocks).map(({ mask, bits: value }) =>
-    mask === MAX_U64 ? { index, op: 'eq', value } : { index, op: 'maskedEq', mask, value },
-  );
+  return region
+    .slice(index, index + 1)
+    .flatMap(maskedBlocks)
+    .map(({ mask, bits: value }) =>
+      mask === MAX_U64 ? { index, op: 'eq', value } : { index, op: 'maskedEq', mask, value },
+    );
 }
 
 function expand(pieces: readonly Piece[]): SyscallRule[] {

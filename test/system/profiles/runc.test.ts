@@ -8,7 +8,14 @@ import { errnoOf } from '../../../src/abi/errno.js';
 import { exportPolicy } from '../../../src/vki/export/export.js';
 import type { Policy } from '../../../src/vki/policy/policy.js';
 import { PROJECT_ROOT, tempDir } from '../../support/cli.js';
-import { EDGES, exportedWithinLimits, read, syscallRules, verdict, vki } from '../../support/policies.js';
+import {
+  EDGES,
+  exportedWithinLimits,
+  read,
+  syscallRules,
+  verdict,
+  vki,
+} from '../../support/policies.js';
 
 const CALL = 'munlockall';
 const id = `profiles-${process.pid}`;
@@ -17,7 +24,11 @@ let spec: { process: object; linux: object };
 
 beforeAll(() => {
   const source = join(PROJECT_ROOT, 'test/system/profiles/probe.c');
-  execFileSync('gcc', ['-static', '-nostdlib', '-fno-stack-protector', '-o', 'rootfs/probe', source], { cwd: bundle });
+  execFileSync(
+    'gcc',
+    ['-static', '-nostdlib', '-fno-stack-protector', '-o', 'rootfs/probe', source],
+    { cwd: bundle },
+  );
   execFileSync('runc', ['spec'], { cwd: bundle });
   spec = JSON.parse(readFileSync(join(bundle, 'config.json'), 'utf8'));
 });
@@ -25,49 +36,83 @@ beforeAll(() => {
 /** What the probe's calls get under runc. The profile stays text, to keep its 64-bit numbers. */
 function underRunc(profile: string, settings = {}) {
   const args = ['/probe', ...EDGES.map(String)];
-  const config = { ...spec, process: { ...spec.process, terminal: false, args, ...settings }, linux: { ...spec.linux, seccomp: 'PROFILE' } };
+  const config = {
+    ...spec,
+    process: { ...spec.process, terminal: false, args, ...settings },
+    linux: { ...spec.linux, seccomp: 'PROFILE' },
+  };
   writeFileSync(join(bundle, 'config.json'), JSON.stringify(config).replace('"PROFILE"', profile));
-  const { status, stdout, stderr } = spawnSync('runc', ['--root', 'state', 'run', id], { cwd: bundle, timeout: 10_000, killSignal: 'SIGKILL' });
+  const { status, stdout, stderr } = spawnSync('runc', ['--root', 'state', 'run', id], {
+    cwd: bundle,
+    timeout: 10_000,
+    killSignal: 'SIGKILL',
+  });
   // A filter that libseccomp cannot finish would leave runc's init spinning.
-  if (status === null) spawnSync('runc', ['--root', 'state', 'delete', '--force', id], { cwd: bundle });
+  if (status === null)
+    spawnSync('runc', ['--root', 'state', 'delete', '--force', id], { cwd: bundle });
   expect(status, `${stderr}\n${profile}`).toBe(0);
   return [...stdout].map((errno) => (errno ? errnoOf(errno) : 'allow'));
 }
 
-const predicted = (policy: Policy) => EDGES.flatMap((a) => EDGES.map((b) => verdict(policy, CALL, a, b)));
+const predicted = (policy: Policy) =>
+  EDGES.flatMap((a) => EDGES.map((b) => verdict(policy, CALL, a, b)));
 
 it.each([
   ['runc', false, 0],
   ['runc', false, 1000],
   ['runc', true, 1000],
   ['runc-nnp', true, 0],
-] as const)('starts a container with the %s baseline (noNewPrivileges %s, uid %d)', (baseline, noNewPrivileges, uid) => {
-  for (const fallback of ['ENOSYS', 'EPERM', 'kill']) {
-    const policy = vki({ syscalls: { default: fallback, allow: [CALL] } });
-    const { text } = exportPolicy(policy, { format: 'seccomp', baseline });
-    expect(underRunc(text, { noNewPrivileges, user: { uid, gid: uid } })).toEqual(predicted(policy));
-  }
-});
+] as const)(
+  'starts a container with the %s baseline (noNewPrivileges %s, uid %d)',
+  (baseline, noNewPrivileges, uid) => {
+    for (const fallback of ['ENOSYS', 'EPERM', 'kill']) {
+      const policy = vki({ syscalls: { default: fallback, allow: [CALL] } });
+      const { text } = exportPolicy(policy, { format: 'seccomp', baseline });
+      expect(underRunc(text, { noNewPrivileges, user: { uid, gid: uid } })).toEqual(
+        predicted(policy),
+      );
+    }
+  },
+);
 
 it('starts a container whose prctl and mmap are filtered by argument', () => {
-  const rules = [{ names: ['prctl', 'mmap'], action: 'allow', args: [{ index: 0, op: 'eq' as const, value: 15 }] }];
+  const rules = [
+    {
+      names: ['prctl', 'mmap'],
+      action: 'allow',
+      args: [{ index: 0, op: 'eq' as const, value: 15 }],
+    },
+  ];
   const policy = vki({ syscalls: { allow: [CALL], rules } });
-  expect(underRunc(exportPolicy(policy, { format: 'seccomp' }).text, { noNewPrivileges: false })).toEqual(predicted(policy));
+  expect(
+    underRunc(exportPolicy(policy, { format: 'seccomp' }).text, { noNewPrivileges: false }),
+  ).toEqual(predicted(policy));
 });
 
 it('enforces an export as the policy means it', () => {
   const actions = ['allow', 'EPERM', 'EIO'];
-  const property = fc.property(syscallRules([CALL], actions), fc.constantFrom(...actions), (rules, fallback) => {
-    const policy = vki({ syscalls: { default: fallback, rules } });
-    expect(underRunc(exportedWithinLimits(policy, { format: 'seccomp' }))).toEqual(predicted(policy));
-  });
+  const property = fc.property(
+    syscallRules([CALL], actions),
+    fc.constantFrom(...actions),
+    (rules, fallback) => {
+      const policy = vki({ syscalls: { default: fallback, rules } });
+      expect(underRunc(exportedWithinLimits(policy, { format: 'seccomp' }))).toEqual(
+        predicted(policy),
+      );
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: 60, endOnFailure: true });
 });
 
 const rule = (errnoRet: number, ...args: [number, string, number, number?][]) => ({
   names: [CALL],
   ...(errnoRet ? { action: 'SCMP_ACT_ERRNO', errnoRet } : { action: 'SCMP_ACT_ALLOW' }),
-  args: args.map(([index, op, value, valueTwo]) => ({ index, op: `SCMP_CMP_${op}`, value, valueTwo })),
+  args: args.map(([index, op, value, valueTwo]) => ({
+    index,
+    op: `SCMP_CMP_${op}`,
+    value,
+    valueTwo,
+  })),
 });
 
 it.each([

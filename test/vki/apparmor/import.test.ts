@@ -32,7 +32,13 @@ describe('rules', () => {
   it('expands variables and aliases', () => {
     const preamble = '@{A} = /a/ "/b c/"\n@{A} += @{B}\n@{B}=/d/\nalias /e/ -> /f/,';
     const { policy } = load('file, deny @{A}/x r, deny /e/* r,', preamble);
-    expect(['/a/x', '/b c/x', '/d/x', '/f/x', '/x'].map((path) => refused(policy, path))).toEqual(['r', 'r', 'r', 'r', '']);
+    expect(['/a/x', '/b c/x', '/d/x', '/f/x', '/x'].map((path) => refused(policy, path))).toEqual([
+      'r',
+      'r',
+      'r',
+      'r',
+      '',
+    ]);
   });
 
   it('keeps only the capabilities that are allowed and not denied', () => {
@@ -42,14 +48,29 @@ describe('rules', () => {
 
   it('reads network rules', () => {
     const { network } = load('network tcp, network packet, deny network raw, unix,').policy;
-    const sockets = [[2, 1 | 0x80000], [10, 1], [17, 2], [1, 1], [2, 2], [17, 3]] as const;
-    expect(sockets.map(([family, type]) => decideNetwork(network, family, type)?.line)).toEqual([undefined, undefined, undefined, undefined, 2, 3]);
+    const sockets = [
+      [2, 1 | 0x80000],
+      [10, 1],
+      [17, 2],
+      [1, 1],
+      [2, 2],
+      [17, 3],
+    ] as const;
+    expect(sockets.map(([family, type]) => decideNetwork(network, family, type)?.line)).toEqual([
+      undefined,
+      undefined,
+      undefined,
+      undefined,
+      2,
+      3,
+    ]);
   });
 
   it('reads mount rules', () => {
     const { mounts } = load(`mount fstype=(tmpfs, proc) options in (ro, nosuid) -> /mnt/**,
       mount options=(rw,bind) /src/ -> /dst/, remount /dst/, umount /mnt/*/,`).policy;
-    const allowed = (request: object) => !decideMount(mounts, { operation: 'mount', target: '/mnt/a/', ...request });
+    const allowed = (request: object) =>
+      !decideMount(mounts, { operation: 'mount', target: '/mnt/a/', ...request });
     const bind = { source: '/src/', target: '/dst/' };
     expect([
       allowed({ fstype: 'tmpfs', flags: MS_NOSUID }),
@@ -57,7 +78,12 @@ describe('rules', () => {
       allowed({ ...bind, flags: MS_REMOUNT | MS_RDONLY }),
       allowed({ operation: 'umount' }),
     ]).not.toContain(false);
-    expect([allowed({ fstype: 'ext4' }), allowed({ fstype: 'proc', flags: 4 }), allowed(bind), allowed({ operation: 'pivot_root' })]).not.toContain(true);
+    expect([
+      allowed({ fstype: 'ext4' }),
+      allowed({ fstype: 'proc', flags: 4 }),
+      allowed(bind),
+      allowed({ operation: 'pivot_root' }),
+    ]).not.toContain(true);
   });
 
   it('enforces only the denials in complain mode', () => {
@@ -101,9 +127,15 @@ describe('rules', () => {
 
 describe('includes', () => {
   it('cites the including line for built-in rules', () => {
-    const { policy } = load('include <abstractions/base>\n@{PROC}/@{pid}/fd/ r,', '#include <tunables/global>');
+    const { policy } = load(
+      'include <abstractions/base>\n@{PROC}/@{pid}/fd/ r,',
+      '#include <tunables/global>',
+    );
     expect(refused(policy, '/proc/123/fd/')).toBe('wxmlk');
-    expect(new FileMatcher(policy.files).matching('/dev/null')[0]?.origin).toEqual({ file: 'policy', line: 3 });
+    expect(new FileMatcher(policy.files).matching('/dev/null')[0]?.origin).toEqual({
+      file: 'policy',
+      line: 3,
+    });
   });
 
   it('prefers the files beside the profile, and reads folders', () => {
@@ -133,16 +165,24 @@ describe('includes', () => {
 });
 
 it('answers any text with a policy or an input error', () => {
-  const words = `profile p { } , ( ) = += -> " \\ # #include <tunables/global> @{A} @{PROC} /a /** [ ] r wix deny owner
-    file link network inet mount options in fstype capability unix signal alias all ^h priority`.split(/\s+/);
+  const words =
+    `profile p { } , ( ) = += -> " \\ # #include <tunables/global> @{A} @{PROC} /a /** [ ] r wix deny owner
+    file link network inet mount options in fstype capability unix signal alias all ^h priority`.split(
+      /\s+/,
+    );
   const soup = fc.array(fc.constantFrom(...words, ' ', ' ', '\n', ',\n'), { maxLength: 14 });
-  const property = fc.property(soup, fc.constantFrom('', ' '), fc.boolean(), (parts, gap, inside) => {
-    try {
-      const text = parts.join(gap);
-      new FileMatcher((inside ? load(text) : load('', `@{B}=b\n${text}`)).policy.files);
-    } catch (error) {
-      expect(error).toBeInstanceOf(InputError);
-    }
-  });
+  const property = fc.property(
+    soup,
+    fc.constantFrom('', ' '),
+    fc.boolean(),
+    (parts, gap, inside) => {
+      try {
+        const text = parts.join(gap);
+        new FileMatcher((inside ? load(text) : load('', `@{B}=b\n${text}`)).policy.files);
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+      }
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: 4000 });
 });

@@ -8,9 +8,18 @@ import { deserializePolicy, serializePolicy } from '../../../src/vki/config/stor
 import { policyToConfig } from '../../../src/vki/config/to-config.js';
 import { formatVki } from '../../../src/vki/config/yaml.js';
 import { tempDir } from '../../support/cli.js';
-import { confinements, messages, read, refused, syscallRules, verdict, vki } from '../../support/policies.js';
+import {
+  confinements,
+  messages,
+  read,
+  refused,
+  syscallRules,
+  verdict,
+  vki,
+} from '../../support/policies.js';
 
-const condition = (fields: string) => `syscalls: {rules: [{names: [dup], action: allow, args: [{index: 0, ${fields}}]}]}`;
+const condition = (fields: string) =>
+  `syscalls: {rules: [{names: [dup], action: allow, args: [{index: 0, ${fields}}]}]}`;
 
 describe('a vKI', () => {
   it("allows everything, with Docker's capabilities, where it says nothing", () => {
@@ -26,9 +35,15 @@ describe('a vKI', () => {
     - socket
   rules:
     - { names: [socket], action: EACCES, args: [{ index: 0, op: eq, value: AF_PACKET }] }`);
-    const verdicts = [verdict(policy, 'socket', 17), verdict(policy, 'socket', 2), verdict(policy, 'dup')];
+    const verdicts = [
+      verdict(policy, 'socket', 17),
+      verdict(policy, 'socket', 2),
+      verdict(policy, 'dup'),
+    ];
     expect(verdicts).toEqual(['EACCES', 'allow', 'kill']);
-    expect(policy.syscalls.rules.map(({ origin }) => origin)).toEqual([6, 3, 4].map((line) => ({ file: 'policy', line })));
+    expect(policy.syscalls.rules.map(({ origin }) => origin)).toEqual(
+      [6, 3, 4].map((line) => ({ file: 'policy', line })),
+    );
   });
 
   it('reads other letter case like the usual one', () => {
@@ -43,7 +58,9 @@ describe('a vKI', () => {
     ['O_CREAT | o_wronly|0x200', 0x241n],
     ['18446744073709551615', 2n ** 64n - 1n],
   ])('reads the number %s', (text, value) => {
-    expect(read(condition(`op: eq, value: ${text}`)).policy.syscalls.rules[0]?.args[0]?.value).toBe(value);
+    expect(read(condition(`op: eq, value: ${text}`)).policy.syscalls.rules[0]?.args[0]?.value).toBe(
+      value,
+    );
   });
 
   it.each([
@@ -75,7 +92,11 @@ describe('imports', () => {
     'seccomp.json': JSON.stringify({
       defaultAction: 'SCMP_ACT_ERRNO',
       syscalls: [
-        { names: ['socket'], action: 'SCMP_ACT_ALLOW', args: [{ index: 0, op: 'SCMP_CMP_EQ', value: 2 }] },
+        {
+          names: ['socket'],
+          action: 'SCMP_ACT_ALLOW',
+          args: [{ index: 0, op: 'SCMP_CMP_EQ', value: 2 }],
+        },
         { names: ['mount'], action: 'SCMP_ACT_ERRNO' },
         { names: ['reboot'], action: 'SCMP_ACT_ALLOW', includes: { caps: ['CAP_SYS_BOOT'] } },
       ],
@@ -86,9 +107,20 @@ describe('imports', () => {
 
   it("joins its own syscalls to a profile's, and reports a conflict", () => {
     const loaded = load('seccomp: seccomp.json\nsyscalls: {allow: [read, mount]}');
-    const calls = [['read'], ['mount'], ['socket', 2], ['socket', 10], ['reboot']] as [string, number][];
-    expect(calls.map((call) => verdict(loaded.policy, ...call))).toEqual(['allow', 'allow', 'allow', 'EPERM', 'ENOSYS']);
-    expect(messages(loaded)).toMatch(/mount is allowed here, which overrides its denial at .*seccomp.json:1/);
+    const calls = [['read'], ['mount'], ['socket', 2], ['socket', 10], ['reboot']] as [
+      string,
+      number,
+    ][];
+    expect(calls.map((call) => verdict(loaded.policy, ...call))).toEqual([
+      'allow',
+      'allow',
+      'allow',
+      'EPERM',
+      'ENOSYS',
+    ]);
+    expect(messages(loaded)).toMatch(
+      /mount is allowed here, which overrides its denial at .*seccomp.json:1/,
+    );
   });
 
   it.each([
@@ -101,20 +133,33 @@ describe('imports', () => {
   });
 
   it("evaluates includes against the vKI's capabilities", () => {
-    expect(verdict(load('seccomp: seccomp.json\ncapabilities: [SYS_BOOT]').policy, 'reboot')).toBe('allow');
+    expect(verdict(load('seccomp: seccomp.json\ncapabilities: [SYS_BOOT]').policy, 'reboot')).toBe(
+      'allow',
+    );
   });
 
   it('lets AppArmor lower the ceiling and leave the grant', () => {
-    const { policy } = load('apparmor: profile\ncapabilities: [KILL, CHOWN]\nfiles: {rules: [{path: /b, allow: rw}]}');
+    const { policy } = load(
+      'apparmor: profile\ncapabilities: [KILL, CHOWN]\nfiles: {rules: [{path: /b, allow: rw}]}',
+    );
     const { granted, ceiling, withheldBy } = policy.capabilities;
-    expect([capNames(granted), capNames(ceiling)]).toEqual([['CAP_CHOWN', 'CAP_KILL'], ['CAP_KILL']]);
+    expect([capNames(granted), capNames(ceiling)]).toEqual([
+      ['CAP_CHOWN', 'CAP_KILL'],
+      ['CAP_KILL'],
+    ]);
     expect(withheldBy).toEqual({ CAP_CHOWN: { file: join(folder, 'profile'), line: 1 } });
-    expect(['/a', '/b', '/c'].map((path) => refused(policy, path))).toEqual(['xmlk', 'wxmlk', 'rwxmlk']);
+    expect(['/a', '/b', '/c'].map((path) => refused(policy, path))).toEqual([
+      'xmlk',
+      'wxmlk',
+      'rwxmlk',
+    ]);
   });
 
   it('folds both into one vKI that means the same', () => {
     const { policy } = load('seccomp: seccomp.json\napparmor: profile');
-    expect(diffPolicies(policy, read(formatVki(policyToConfig(policy))).policy).changes).toEqual([]);
+    expect(diffPolicies(policy, read(formatVki(policyToConfig(policy))).policy).changes).toEqual(
+      [],
+    );
   });
 
   it('picks a profile by FILE#NAME', () => {
@@ -129,8 +174,15 @@ describe('writing', () => {
   it('keeps the meaning in YAML, and everything in stored form', () => {
     const rules = syscallRules(['dup', 'socket'], ['allow', 'log', 'trap', 'killThread', 'E200']);
     const property = fc.property(confinements, rules, (config, list) => {
-      const policy = vki({ ...config, syscalls: { rules: list }, memory: { thp: 'never' }, isolate: ['log'] });
-      expect(diffPolicies(policy, read(formatVki(policyToConfig(policy))).policy).changes).toEqual([]);
+      const policy = vki({
+        ...config,
+        syscalls: { rules: list },
+        memory: { thp: 'never' },
+        isolate: ['log'],
+      });
+      expect(diffPolicies(policy, read(formatVki(policyToConfig(policy))).policy).changes).toEqual(
+        [],
+      );
       expect(deserializePolicy(serializePolicy(policy))).toEqual(policy);
     });
     fc.assert(property, { seed: 1, numRuns: 12 });
@@ -138,7 +190,10 @@ describe('writing', () => {
 
   it('keeps a comment on its line', () => {
     const attack = 'x\n    - reboot\r\u2028\x1b[2J';
-    const text = formatVki({ syscalls: { allow: ['read'] } }, { header: [attack], at: () => attack });
+    const text = formatVki(
+      { syscalls: { allow: ['read'] } },
+      { header: [attack], at: () => attack },
+    );
     expect(text.split('\n')).toHaveLength(5);
     expect(read(text).policy.syscalls.rules.map(({ name }) => name)).toEqual(['read']);
   });

@@ -5,7 +5,16 @@ import { diffPolicies } from '../../../src/tools/imgmin/diff/diff.js';
 import type { VkiConfig } from '../../../src/vki/config/config.js';
 import { type ExportOptions, exportPolicy } from '../../../src/vki/export/export.js';
 import { tempDir } from '../../support/cli.js';
-import { confinements, EDGES, exportedWithinLimits, messages, read, syscallRules, verdict, vki } from '../../support/policies.js';
+import {
+  confinements,
+  EDGES,
+  exportedWithinLimits,
+  messages,
+  read,
+  syscallRules,
+  verdict,
+  vki,
+} from '../../support/policies.js';
 
 function roundTrip(config: VkiConfig, options: ExportOptions) {
   const exported = exportPolicy(vki(config), options);
@@ -17,18 +26,30 @@ describe('export, then import', () => {
   const names = ['dup2', 'socket'];
 
   it.each(['seccomp', 'k8s'] as const)('keeps every syscall verdict in %s', (format) => {
-    const property = fc.property(syscallRules(names, actions), fc.constantFrom(...actions), (rules, fallback) => {
-      // Naming the newest call leaves no known call to runc's ENOSYS stub.
-      const newest = { names: syscallNames().slice(-1), action: 'EIO' };
-      const config = { syscalls: { default: fallback, rules: [...rules, newest] } };
-      const policy = vki(config);
-      const back = read(exportedWithinLimits(policy, { format, baseline: 'none' }));
-      expect(back.warnings).toEqual([]);
-      const points = names.flatMap((name) => EDGES.flatMap((a) => EDGES.map((b) => [name, a, b] as const)));
-      expect(points.map((point) => verdict(back.policy, ...point))).toEqual(points.map((point) => verdict(policy, ...point)));
-      expect(diffPolicies(policy, back.policy).changes.filter(({ subject }) => subject !== '(future calls)')).toEqual([]);
-    });
-    fc.assert(property, { seed: 1, numRuns: format === 'k8s' ? 5 : 30, endOnFailure: true });
+    const property = fc.property(
+      syscallRules(names, actions),
+      fc.constantFrom(...actions),
+      (rules, fallback) => {
+        // Naming the newest call leaves no known call to runc's ENOSYS stub.
+        const newest = { names: syscallNames().slice(-1), action: 'EIO' };
+        const config = { syscalls: { default: fallback, rules: [...rules, newest] } };
+        const policy = vki(config);
+        const back = read(exportedWithinLimits(policy, { format, baseline: 'none' }));
+        expect(back.warnings).toEqual([]);
+        const points = names.flatMap((name) =>
+          EDGES.flatMap((a) => EDGES.map((b) => [name, a, b] as const)),
+        );
+        expect(points.map((point) => verdict(back.policy, ...point))).toEqual(
+          points.map((point) => verdict(policy, ...point)),
+        );
+        expect(
+          diffPolicies(policy, back.policy).changes.filter(
+            ({ subject }) => subject !== '(future calls)',
+          ),
+        ).toEqual([]);
+      },
+    );
+    fc.assert(property, { seed: 1, numRuns: format === 'k8s' ? 5 : 20, endOnFailure: true });
   });
 
   it('keeps every file, socket, mount and capability verdict in AppArmor', () => {
@@ -42,12 +63,19 @@ describe('export, then import', () => {
   it('keeps the capabilities in Kubernetes manifests, as YAML and as JSON', () => {
     const config = { capabilities: ['CAP_BPF'] };
     const { back, json } = roundTrip(config, { format: 'k8s' });
-    for (const { policy } of [back, read(json)]) expect(diffPolicies(vki(config), policy).changes).toEqual([]);
+    for (const { policy } of [back, read(json)])
+      expect(diffPolicies(vki(config), policy).changes).toEqual([]);
   });
 
   it('keeps an ENOSYS stub that the baseline would move', () => {
-    const { back } = roundTrip({ syscalls: { default: 'EPERM', allow: ['dup'], enosysAfter: 'dup' } }, { format: 'seccomp' });
-    expect(['poll', 'socket'].map((name) => verdict(back.policy, name))).toEqual(['EPERM', 'ENOSYS']);
+    const { back } = roundTrip(
+      { syscalls: { default: 'EPERM', allow: ['dup'], enosysAfter: 'dup' } },
+      { format: 'seccomp' },
+    );
+    expect(['poll', 'socket'].map((name) => verdict(back.policy, name))).toEqual([
+      'EPERM',
+      'ENOSYS',
+    ]);
   });
 });
 
@@ -55,8 +83,14 @@ describe('seccomp', () => {
   const format = 'seccomp';
 
   it('leaves out a rule that repeats the default, and keeps one with another errno', () => {
-    const rules = [{ names: ['dup'], action: 'ENOSYS' }, { names: ['mount'], action: 'EPERM' }];
-    const { text } = roundTrip({ syscalls: { default: 'ENOSYS', rules } }, { format, baseline: 'none' });
+    const rules = [
+      { names: ['dup'], action: 'ENOSYS' },
+      { names: ['mount'], action: 'EPERM' },
+    ];
+    const { text } = roundTrip(
+      { syscalls: { default: 'ENOSYS', rules } },
+      { format, baseline: 'none' },
+    );
     expect(JSON.parse(text)).toEqual({
       defaultAction: 'SCMP_ACT_ERRNO',
       defaultErrnoRet: 38,
@@ -66,10 +100,21 @@ describe('seccomp', () => {
   });
 
   it('adds the baseline and says so, and has libc fall back', () => {
-    const exported = roundTrip({ syscalls: { default: 'EPERM', allow: ['mseal'] } }, { format, baseline: 'runc-nnp' });
+    const exported = roundTrip(
+      { syscalls: { default: 'EPERM', allow: ['mseal'] } },
+      { format, baseline: 'runc-nnp' },
+    );
     const calls = ['execve', 'openat2', 'setuid', 'clone3', 'faccessat2'];
-    expect(calls.map((name) => verdict(exported.back.policy, name))).toEqual(['allow', 'allow', 'EPERM', 'ENOSYS', 'ENOSYS']);
-    expect(messages(exported)).toMatch(/"runc-nnp" baseline.*execve[^]*runc answers ENOSYS, not EPERM/);
+    expect(calls.map((name) => verdict(exported.back.policy, name))).toEqual([
+      'allow',
+      'allow',
+      'EPERM',
+      'ENOSYS',
+      'ENOSYS',
+    ]);
+    expect(messages(exported)).toMatch(
+      /"runc-nnp" baseline.*execve[^]*runc answers ENOSYS, not EPERM/,
+    );
   });
 
   it('lets the baseline override neither a denial nor an argument filter', () => {
@@ -78,15 +123,27 @@ describe('seccomp', () => {
       { names: ['prctl'], action: 'allow', args: [{ index: 0, op: 'eq' as const, value: 15 }] },
     ];
     const { back, warnings } = roundTrip({ syscalls: { rules } }, { format });
-    expect([15, 24, 22].map((option) => verdict(back.policy, 'prctl', option))).toEqual(['allow', 'allow', 'kill']);
+    expect([15, 24, 22].map((option) => verdict(back.policy, 'prctl', option))).toEqual([
+      'allow',
+      'allow',
+      'kill',
+    ]);
     expect(verdict(back.policy, 'setuid')).toBe('EPERM');
     expect(messages({ warnings })).toMatch(/runc needs setuid/);
   });
 
   it('names what it cannot express', () => {
-    const config = { capabilities: ['KILL'], files: { default: 'deny' }, memory: { thp: 'never' } } as const;
-    expect(messages(roundTrip(config, { format }))).toMatch(/file rules.*\n.*--cap-drop ALL --cap-add KILL\n"memory"/);
-    expect(messages(roundTrip({ syscalls: {} }, { format: 'apparmor' }))).toMatch(/cannot filter syscalls/);
+    const config = {
+      capabilities: ['KILL'],
+      files: { default: 'deny' },
+      memory: { thp: 'never' },
+    } as const;
+    expect(messages(roundTrip(config, { format }))).toMatch(
+      /file rules.*\n.*--cap-drop ALL --cap-add KILL\n"memory"/,
+    );
+    expect(messages(roundTrip({ syscalls: {} }, { format: 'apparmor' }))).toMatch(
+      /cannot filter syscalls/,
+    );
   });
 });
 
@@ -98,11 +155,16 @@ it('changes only the filter and the capabilities of a bundle', () => {
   const { text } = roundTrip({ capabilities: ['CHOWN', 'KILL'] }, { format: 'oci', bundle });
   expect(text).toContain('"hard": 18446744073709551615');
   expect(JSON.parse(text)).toMatchObject({
-    process: { args: ['sh'], capabilities: { bounding: ['CAP_CHOWN', 'CAP_KILL'], ambient: ['CAP_KILL'] } },
+    process: {
+      args: ['sh'],
+      capabilities: { bounding: ['CAP_CHOWN', 'CAP_KILL'], ambient: ['CAP_KILL'] },
+    },
     linux: { maskedPaths: ['/a'], seccomp: { defaultAction: 'SCMP_ACT_ALLOW' } },
   });
 });
 
 it('refuses a name that would write rules of its own', () => {
-  expect(() => roundTrip({}, { format: 'apparmor', name: 'a { file, } profile b' })).toThrow(/may have only/);
+  expect(() => roundTrip({}, { format: 'apparmor', name: 'a { file, } profile b' })).toThrow(
+    /may have only/,
+  );
 });

@@ -62,13 +62,16 @@ describe('globs', () => {
   });
 
   it('answers any text with a glob or an input error', () => {
-    const property = fc.property(fc.string({ unit: fc.constantFrom(...'/*?[]^-{},\\ax09é') }), (text) => {
-      try {
-        new GlobAutomaton([parseGlob(text)]).run(text);
-      } catch (error) {
-        expect(error).toBeInstanceOf(InputError);
-      }
-    });
+    const property = fc.property(
+      fc.string({ unit: fc.constantFrom(...'/*?[]^-{},\\ax09é') }),
+      (text) => {
+        try {
+          new GlobAutomaton([parseGlob(text)]).run(text);
+        } catch (error) {
+          expect(error).toBeInstanceOf(InputError);
+        }
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 2000 });
   });
 });
@@ -88,12 +91,18 @@ describe('file rules', () => {
   const matcher = new FileMatcher(policy.files);
 
   it('lets a denial win, and tells it from a missing permission', () => {
-    expect(matcher.decide('/srv/key', Access.READ | Access.WRITE, false)).toMatchObject({ denied: Access.READ, explicit: true });
+    expect(matcher.decide('/srv/key', Access.READ | Access.WRITE, false)).toMatchObject({
+      denied: Access.READ,
+      explicit: true,
+    });
     expect(matcher.decide('/etc', Access.READ, false)).toMatchObject({ explicit: false });
   });
 
   it('applies an owner rule to the owner only', () => {
-    expect([refused(policy, '/home/a', true), refused(policy, '/home/a')]).toEqual(['wxmlk', 'rwxmlk']);
+    expect([refused(policy, '/home/a', true), refused(policy, '/home/a')]).toEqual([
+      'wxmlk',
+      'rwxmlk',
+    ]);
   });
 
   it('lets w append, and does not let a write', () => {
@@ -109,7 +118,11 @@ describe('file rules', () => {
 
   it('knows which directories its rules reach', () => {
     const directories = ['/', '/srv/a/b/', '/home/', '/home/a/', '/etc/'];
-    expect(directories.filter((path) => matcher.reaches(path))).toEqual(['/', '/srv/a/b/', '/home/']);
+    expect(directories.filter((path) => matcher.reaches(path))).toEqual([
+      '/',
+      '/srv/a/b/',
+      '/home/',
+    ]);
   });
 
   it('takes 10,000 rules', () => {

@@ -21,7 +21,8 @@ it.each([
 it('flags an answer that turns on an unknown argument, and only such an answer', () => {
   const args = [0, 1].map((index) => ({ index, op: 'eq' as const, value: 2 }));
   const policy = vki({ syscalls: { rules: [{ names: ['socket'], action: 'allow', args }] } });
-  const decide = (...known: bigint[]) => decideSyscall(compileSyscalls(policy)('socket'), (n) => known[n]);
+  const decide = (...known: bigint[]) =>
+    decideSyscall(compileSyscalls(policy)('socket'), (n) => known[n]);
   expect(decide(2n)).toMatchObject({ action: { kind: 'allow' }, uncertain: true });
   expect(decide(1n)).toEqual({ action: { kind: 'kill' }, origin: { file: 'test.vki.yaml' } });
 });
@@ -30,7 +31,10 @@ it('partitions the arguments into disjoint cells that agree with the checker', (
   const property = fc.property(syscallRules(['dup2'], ['allow', 'EPERM', 'EIO']), (rules) => {
     const policy = vki({ syscalls: { rules } });
     const cells = partition(policy.syscalls.rules);
-    const points = [...EDGES.flatMap((a) => EDGES.map((b) => [a, b])), ...cells.map(({ region }) => region.map(({ low }) => low))];
+    const points = [
+      ...EDGES.flatMap((a) => EDGES.map((b) => [a, b])),
+      ...cells.map(({ region }) => region.map(({ low }) => low)),
+    ];
     for (const point of points) {
       const holding = cells.filter(({ region }) =>
         point.every((value, n) => {

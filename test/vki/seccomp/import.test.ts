@@ -4,7 +4,8 @@ import { messages, read, verdict } from '../../support/policies.js';
 
 const ALLOW = 'SCMP_ACT_ALLOW';
 const ERRNO = 'SCMP_ACT_ERRNO';
-const load = (syscalls: unknown, rest = {}) => read(JSON.stringify({ defaultAction: ERRNO, syscalls, ...rest }, null, 1));
+const load = (syscalls: unknown, rest = {}) =>
+  read(JSON.stringify({ defaultAction: ERRNO, syscalls, ...rest }, null, 1));
 const equals = (index: number, value: number) => ({ index, value, op: 'SCMP_CMP_EQ' });
 
 it.each([
@@ -29,18 +30,30 @@ it("reads errnos by number and by Podman's names", () => {
     { names: ['dup'], action: ERRNO, errno: 'EIO' },
   ];
   const { policy } = load(rules, { defaultErrnoRet: 13 });
-  expect(['clone3', 'dup', 'read'].map((name) => verdict(policy, name))).toEqual(['ENOSYS', 'EIO', 'EACCES']);
+  expect(['clone3', 'dup', 'read'].map((name) => verdict(policy, name))).toEqual([
+    'ENOSYS',
+    'EIO',
+    'EACCES',
+  ]);
 });
 
 it('answers ENOSYS above the last call named, also by a rule that repeats the default', () => {
   const { policy, warnings } = load([{ names: ['statx'], action: ERRNO }]);
-  expect(['read', 'statx', 'rseq'].map((name) => verdict(policy, name))).toEqual(['EPERM', 'EPERM', 'ENOSYS']);
+  expect(['read', 'statx', 'rseq'].map((name) => verdict(policy, name))).toEqual([
+    'EPERM',
+    'EPERM',
+    'ENOSYS',
+  ]);
   expect(warnings).toEqual([]);
 });
 
 it('makes two conditions on one argument alternatives, and warns', () => {
   const loaded = load([{ names: ['dup'], action: ALLOW, args: [equals(0, 1), equals(0, 2)] }]);
-  expect([1, 2, 3].map((fd) => verdict(loaded.policy, 'dup', fd))).toEqual(['allow', 'allow', 'EPERM']);
+  expect([1, 2, 3].map((fd) => verdict(loaded.policy, 'dup', fd))).toEqual([
+    'allow',
+    'allow',
+    'EPERM',
+  ]);
   expect(messages(loaded)).toMatch(/two conditions on one argument/);
 });
 
@@ -51,7 +64,10 @@ it('names the shadowed rule when a call is allowed outright and under includes',
   ]);
   expect(verdict(loaded.policy, 'mount')).toBe('allow');
   expect(loaded.warnings).toEqual([
-    { message: expect.stringMatching(/mount is shadowed: policy:6 /), origin: { file: 'policy', line: 12 } },
+    {
+      message: expect.stringMatching(/mount is shadowed: policy:6 /),
+      origin: { file: 'policy', line: 12 },
+    },
   ]);
 });
 
@@ -65,13 +81,16 @@ it('lets a rule with no conditions win over one with them', () => {
 });
 
 it("warns of an unknown name or key, and not of another architecture's call", () => {
-  const loaded = load([{ names: ['pwrite', 'mmap2', 's390_runtime_instr'], action: ALLOW, arg: [] }]);
+  const loaded = load([
+    { names: ['pwrite', 'mmap2', 's390_runtime_instr'], action: ALLOW, arg: [] },
+  ]);
   expect(loaded.warnings).toHaveLength(2);
   expect(messages(loaded)).toMatch(/did you mean "args".*\n.*did you mean "pwrite(64|v)"/);
 });
 
 it('compares a value above 2^53 exactly', () => {
-  const { policy } = read(`{"defaultAction": "${ALLOW}", "syscalls": [{"names": ["dup"], "action": "${ERRNO}",
+  const { policy } =
+    read(`{"defaultAction": "${ALLOW}", "syscalls": [{"names": ["dup"], "action": "${ERRNO}",
     "args": [{"index": 0, "op": "SCMP_CMP_EQ", "value": 9007199254740993}]}]}`);
   expect([0n, 1n].map((n) => verdict(policy, 'dup', 2n ** 53n + n))).toEqual(['allow', 'EPERM']);
 });
@@ -89,13 +108,22 @@ it.each([
   [{ excludes: { caps: ['CAP_KILL', 'CAP_BPF'] } }, 'EPERM'],
   [{ excludes: { caps: ['CAP_BPF'] }, includes: {} }, 'allow'],
 ])('evaluates %j', (filter, expected) => {
-  expect(verdict(load([{ names: ['dup'], action: ALLOW, ...filter }]).policy, 'dup')).toBe(expected);
+  expect(verdict(load([{ names: ['dup'], action: ALLOW, ...filter }]).policy, 'dup')).toBe(
+    expected,
+  );
 });
 
 it("reads a bundle's profile with its capabilities", () => {
-  const config = { ociVersion: '1.0.2', process: { capabilities: { bounding: ['CAP_BPF'] } }, linux: { seccomp: { defaultAction: ERRNO } } };
+  const config = {
+    ociVersion: '1.0.2',
+    process: { capabilities: { bounding: ['CAP_BPF'] } },
+    linux: { seccomp: { defaultAction: ERRNO } },
+  };
   const { policy } = read(JSON.stringify(config));
-  expect([verdict(policy, 'dup'), capNames(policy.capabilities.ceiling)]).toEqual(['EPERM', ['CAP_BPF']]);
+  expect([verdict(policy, 'dup'), capNames(policy.capabilities.ceiling)]).toEqual([
+    'EPERM',
+    ['CAP_BPF'],
+  ]);
 });
 
 it.each([

@@ -60,7 +60,9 @@ function diffCall(
   }
   return [...pairs.values()].flatMap(({ changes, regions }) =>
     changes.map((change) =>
-      pairs.size === 1 ? change : { ...change, when: regions.map((region) => describeConditions(conditionsOf(region))) },
+      pairs.size === 1
+        ? change
+        : { ...change, when: regions.map((region) => describeConditions(conditionsOf(region))) },
     ),
   );
 }

@@ -23,8 +23,9 @@ interface Step {
   readonly bytes: string;
 }
 
-/** NFA nodes in all the states visited. */
-const MAX_WORK = 2_500_000;
+/** NFA nodes in all the states visited. The limit grows with the input, and no faster. */
+const BASE_WORK = 500_000;
+const WORK_PER_GLOB = 4000;
 const SLASH = 1n << 0x2fn;
 const DOT = 1n << 0x2en;
 /** Readable bytes first. */
@@ -52,10 +53,10 @@ export function witnesses(
         found.set(matches.join(), { text: decodeBytes(Buffer.from(bytes, 'latin1')), matches });
       }
       const edges = automaton.edges(state);
- const signature = [...edges].map((set) => set.toString(32)).join();
- const alphabet = alphabets.get(signature) ?? representatives(edges);
- alphabets.set(signature, alphabet);
- for (const byte of alphabet) {
+      const signature = [...edges].map((set) => set.toString(32)).join();
+      const alphabet = alphabets.get(signature) ?? representatives(edges);
+      alphabets.set(signature, alphabet);
+      for (const byte of alphabet) {
         const char = String.fromCharCode(byte);
         const nextShape = shapeAfter(shape, char);
         if (!nextShape) continue;
@@ -64,7 +65,7 @@ export function witnesses(
         if (seen.has(key)) continue;
         seen.add(key);
         work += nextState.nodes.length + 8;
-        if (work > MAX_WORK) {
+        if (work > BASE_WORK + WORK_PER_GLOB * globs.length) {
           throw new InputError(
             'the globs combine in more ways than the limit for a comparison',
             origin,
