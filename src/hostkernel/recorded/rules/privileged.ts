@@ -2,6 +2,8 @@
 import type { Capability } from '../../../abi/capabilities.js';
 import * as admin from '../../../abi/constants/admin.js';
 import { S_IFDIR } from '../../../abi/constants/fs.js';
+import { IPC_CREAT, IPC_PRIVATE } from '../../../abi/constants/ipc.js';
+import { UFFD_USER_MODE_ONLY } from '../../../abi/constants/mm.js';
 import { MS_BIND, MS_MOVE, OPEN_TREE_CLONE } from '../../../abi/constants/mount.js';
 import * as time from '../../../abi/constants/time.js';
 import { placeOfPath } from '../files/place.js';
@@ -17,8 +19,6 @@ export const UNCONDITIONAL: Readonly<Record<string, Capability>> = {
   open_by_handle_at: 'CAP_DAC_READ_SEARCH',
   sethostname: 'CAP_SYS_ADMIN',
   setdomainname: 'CAP_SYS_ADMIN',
-  settimeofday: 'CAP_SYS_TIME',
-  clock_settime: 'CAP_SYS_TIME',
 };
 
 const always = (name: string, more?: Rule): [string, Rule] => [
@@ -32,14 +32,7 @@ const always = (name: string, more?: Rule): [string, Rule] => [
 
 export const privilegedRules: Rules = {
   ...Object.fromEntries([
-    ...[
-      'chroot',
-      'sethostname',
-      'setdomainname',
-      'settimeofday',
-      'clock_settime',
-      'open_by_handle_at',
-    ].map((name) => always(name)),
+    ...['chroot', 'sethostname', 'setdomainname', 'open_by_handle_at'].map((name) => always(name)),
     always('mount', mount),
     always('umount2', (step) => {
       step.mount = { operation: 'umount', target: mountPoint(step, 0), flags: 0 };
@@ -55,6 +48,23 @@ export const privilegedRules: Rules = {
   open_tree(step) {
     if (step.flags(2) & OPEN_TREE_CLONE) step.need('CAP_SYS_ADMIN', 'clones a mount');
   },
+  iopl(step) {
+    if (step.int(0) !== 0) step.need('CAP_SYS_RAWIO', 'takes access to I/O ports');
+  },
+  ioperm(step) {
+    if (step.int(2) !== 0) step.need('CAP_SYS_RAWIO', 'takes access to I/O ports');
+  },
+  quotactl: usesQuotas,
+  quotactl_fd: usesQuotas,
+  fanotify_init: (step) =>
+    step.suspect('CAP_SYS_ADMIN', 'uses fanotify, of which others get only a part'),
+  userfaultfd(step) {
+    if (step.flags(0) & UFFD_USER_MODE_ONLY) return;
+    step.suspect('CAP_SYS_PTRACE', "handles the kernel's page faults, which most hosts guard");
+  },
+  shmget: joinsIpc(2),
+  semget: joinsIpc(2),
+  msgget: joinsIpc(1),
   adjtimex: adjustsClock(0),
   clock_adjtime: adjustsClock(1),
   timer_create: wakesSystem,
@@ -119,4 +129,15 @@ function wakesSystem(step: Step): void {
   const clock = step.int(0);
   if (clock !== time.CLOCK_REALTIME_ALARM && clock !== time.CLOCK_BOOTTIME_ALARM) return;
   step.need('CAP_WAKE_ALARM', 'makes a timer that wakes the system');
+}
+
+function usesQuotas(step: Step): void {
+  step.suspect('CAP_SYS_ADMIN', 'uses disk quotas, perhaps not only its own');
+}
+
+function joinsIpc(flagsAt: number): Rule {
+  return (step) => {
+    if (step.int(0) === IPC_PRIVATE || step.flags(flagsAt) & IPC_CREAT) return;
+    step.suspect('CAP_IPC_OWNER', 'opens an IPC object whose owner is not known');
+  };
 }

@@ -54,6 +54,8 @@ export const processRules: Rules = {
   },
   process_vm_readv: inspects(0),
   process_vm_writev: inspects(0),
+  migrate_pages: inspects(0),
+  get_robust_list: inspects(0),
   kcmp: inspects(1),
   pidfd_getfd: (step) => inspect(step, undefined),
 };
