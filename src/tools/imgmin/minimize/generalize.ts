@@ -54,7 +54,7 @@ function generatedToken(token: string, first: boolean): string {
 
 /** Anything but words, in one letter case or camel case, with perhaps a number after them. */
 function looksRandom(token: string): boolean {
-  return !/^([A-Z]+|[A-Z]?[a-z]{2,}([A-Z][a-z]{2,})*)\d*$/.test(token);
+  return !/^([A-Z]+|[A-Za-z][a-z]+([A-Z][a-z]{2,})*)\d*$/.test(token);
 }
 
 /** AppArmor sees a path with its links resolved. Without an image, the usual links are allowed for. */

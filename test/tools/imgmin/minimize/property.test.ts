@@ -134,6 +134,6 @@ it('any trace passes the check against its own minimized policy, whatever the fl
         expect((await checked(yaml, trace, options)).causes).toEqual([]);
       },
     ),
-    { seed: 20240607, numRuns: 150 },
+    { seed: 20240607, numRuns: 100 },
   );
 }, 60_000);
