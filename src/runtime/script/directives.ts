@@ -3,8 +3,10 @@ import { escalate } from '../../hostkernel/cred/user-cred.js';
 import { InputError } from '../../input/errors.js';
 import { parseDuration } from '../../input/quantity.js';
 import type { Directive } from './directive.js';
+import { memoryDirectives } from './memory-directives.js';
 
 export const DIRECTIVES: Readonly<Record<string, Directive>> = {
+  ...memoryDirectives,
   compute({ task, words, origin }) {
     task.kernel.scheduler.compute(task, parseDuration(words.join(' '), origin));
   },

@@ -42,7 +42,7 @@ const ADVICE = new Map<number, Advice>([
   [mman.MADV_REMOVE, (target) => refuseLocked(target) ?? punchHole(target)],
   [mman.MADV_DONTFORK, flagging(vm.VM_DONTCOPY, 0)],
   [mman.MADV_DOFORK, flagging(0, vm.VM_DONTCOPY)],
-  [mman.MADV_MERGEABLE, flagging(vm.VM_MERGEABLE, 0)],
+  [mman.MADV_MERGEABLE, markMergeable],
   [mman.MADV_UNMERGEABLE, flagging(0, vm.VM_MERGEABLE)],
   [mman.MADV_HUGEPAGE, flagging(vm.VM_HUGEPAGE, vm.VM_NOHUGEPAGE)],
   [mman.MADV_NOHUGEPAGE, flagging(vm.VM_NOHUGEPAGE, vm.VM_HUGEPAGE)],
@@ -84,6 +84,11 @@ function flagging(set: number, clear: number): Advice {
     if (flags === vma.flags) return undefined;
     return maySplit(mm, start, end) ? void mm.setVma(start, end, { ...vma, flags }) : 'EAGAIN';
   };
+}
+
+/** ksm_madvise ignores a shared mapping. */
+function markMergeable(target: Target): Errno | undefined {
+  return target.vma.flags & vm.VM_SHARED ? undefined : flagging(vm.VM_MERGEABLE, 0)(target);
 }
 
 function refuseLocked({ vma }: Target): Errno | undefined {
