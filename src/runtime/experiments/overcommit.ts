@@ -4,12 +4,12 @@ import { isErrno } from '../../abi/errno.js';
 import { DEFAULT_MACHINE } from '../../hostkernel/machine.js';
 import { PAGE_SIZE } from '../../hostkernel/mm/page.js';
 import { PARK, type Steps } from '../../hostkernel/sched/program.js';
-import { documentOf } from '../../input/document.js';
-import { readContainer } from '../container/config.js';
 import { Host } from '../host.js';
 import { MemoryUser, MIB } from '../workloads/memory-user.js';
 import { syscall } from '../workloads/workload.js';
 import type { Experiment, ExperimentOptions, Row } from './experiment.js';
+import { barsByContainer } from './neighbours.js';
+import { createContainer } from './setup.js';
 
 const SIZES = {
   hostMiB: DEFAULT_MACHINE.memoryBytes / MIB,
@@ -41,12 +41,7 @@ const SETUPS = [
 export const overcommitExperiment: Experiment = (options) => {
   const rows = SETUPS.flatMap((setup) => runSetup(options, setup));
   const title = 'Overcommit: a Redis snapshot beside a runaway PostgreSQL query';
-  const series = WORKLOADS.map(({ id }) => ({
-    name: id,
-    points: rows
-      .filter((row) => row.container === id)
-      .map((row) => ({ x: String(row.host), y: Number(row.peakMiB) })),
-  }));
+  const series = barsByContainer(rows, 'peakMiB');
   return {
     title,
     parameters: SIZES,
@@ -72,8 +67,7 @@ function runSetup(options: ExperimentOptions, setup: (typeof SETUPS)[number]): R
   options.observe?.(kernel, setup.label);
 
   return WORKLOADS.map(({ id, program, resources, memory }) => {
-    const config = { id, resources, vki: { version: 1, memory } };
-    const { init } = host.create(readContainer(documentOf(config, 'vkrun bench')).spec);
+    const { init } = createContainer(host, { id, resources, vki: { version: 1, memory } });
     let outcome = 'killed';
     function* serve(): Steps {
       outcome = yield* program(new MemoryUser(init));

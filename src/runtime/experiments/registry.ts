@@ -3,9 +3,11 @@ import { fixed, sheet, type Figures } from '../../tools/scale/figures.js';
 import type { Experiment, ExperimentResult, ExperimentSettings } from './experiment.js';
 import { futexExperiment } from './futex.js';
 import { hackbenchExperiment } from './hackbench.js';
+import { overcommitExperiment } from './overcommit.js';
 import { redirectExperiment } from './redirect.js';
+import { thpExperiment } from './thp.js';
 
-export type ExperimentName = 'hackbench' | 'futex' | 'redirect';
+export type ExperimentName = 'hackbench' | 'thp' | 'overcommit' | 'futex' | 'redirect';
 
 interface Entry {
   readonly run: Experiment;
@@ -17,6 +19,8 @@ const HARDWARE = ['cpus', 'syscallNs', 'contextSwitchNs'] as const;
 
 export const EXPERIMENTS: Readonly<Record<ExperimentName, Entry>> = {
   hackbench: { run: hackbenchExperiment, settings: ['groups', 'loops', 'policies', ...HARDWARE] },
+  thp: { run: thpExperiment, settings: [] },
+  overcommit: { run: overcommitExperiment, settings: [] },
   futex: { run: futexExperiment, settings: ['sleepers', ...HARDWARE] },
   redirect: { run: redirectExperiment, settings: ['inlineNs', 'ftraceNs', 'trapNs', ...HARDWARE] },
 };

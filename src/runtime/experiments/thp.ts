@@ -4,11 +4,11 @@ import type { ThpMode } from '../../hostkernel/mm/thp.js';
 import { Random } from '../../hostkernel/random.js';
 import type { Steps } from '../../hostkernel/sched/program.js';
 import { NS_PER_MS } from '../../hostkernel/sched/tunables.js';
-import { documentOf } from '../../input/document.js';
-import { readContainer } from '../container/config.js';
 import { Host } from '../host.js';
 import { MEMORY_COSTS, MemoryUser, MIB } from '../workloads/memory-user.js';
 import type { Experiment, ExperimentOptions, Row } from './experiment.js';
+import { barsByContainer } from './neighbours.js';
+import { createContainer } from './setup.js';
 
 const SIZES = { arenaMiB: 1024, cacheWrites: 4000, tableMiB: 256, tableUpdates: 100_000 };
 
@@ -26,12 +26,7 @@ const SETUPS = [
 export const thpExperiment: Experiment = (options) => {
   const rows = SETUPS.flatMap((setup) => runSetup(options, setup));
   const title = 'Transparent huge pages: a sparse cache beside a dense table';
-  const series = WORKLOADS.map(({ id }) => ({
-    name: id,
-    points: rows
-      .filter((row) => row.container === id)
-      .map((row) => ({ x: String(row.host), y: Number(row.runMs) })),
-  }));
+  const series = barsByContainer(rows, 'runMs');
   return {
     title,
     parameters: { ...SIZES, ...MEMORY_COSTS },
@@ -59,8 +54,7 @@ function runSetup(
   kernel.memory.thp.mode = hostMode;
   options.observe?.(kernel, label);
   const started = WORKLOADS.map(({ id, wants, program }) => {
-    const config = { id, vki: { version: 1, memory: { thp: wants } } };
-    const { init } = host.create(readContainer(documentOf(config, 'vkrun bench')).spec);
+    const { init } = createContainer(host, { id, vki: { version: 1, memory: { thp: wants } } });
     const user = new MemoryUser(init);
     init.comm = id;
     kernel.scheduler.start(init, program(user, new Random(kernel.machine.seed)));
