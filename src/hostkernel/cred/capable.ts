@@ -25,3 +25,8 @@ export function capableQuietly(
 ): boolean {
   return task.kernel.text.cap_capable(task, target, capability, true);
 }
+
+/** A seccomp filter or a Landlock ruleset that anyone could install would subvert set-uid programs. */
+export function mayConfineItself(task: Task): boolean {
+  return task.noNewPrivs || nsCapable(task, task.cred.userNamespace, 'CAP_SYS_ADMIN');
+}

@@ -75,3 +75,10 @@ export function unusedFd(task: Task, from = 0): number | 'EMFILE' {
   const fd = task.files.lowestFree(from);
   return fd < task.rlimit(RLIMIT_NOFILE) ? fd : 'EMFILE';
 }
+
+/** Gives the task a table of its own, if it shares one. */
+export function unshareFiles(task: Task): void {
+  if (task.files.users === 1) return;
+  task.files.release();
+  task.files = task.files.copy();
+}

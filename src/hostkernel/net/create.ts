@@ -1,12 +1,12 @@
 /** Which sockets there are, and who may make them: __sock_create and each family's create. */
 import type { Capability } from '../../abi/capabilities.js';
 import * as net from '../../abi/constants/net.js';
+import { IPV6_V6ONLY, SOL_IPV6 } from '../../abi/constants/sockopt.js';
 import { isErrno, type Errno } from '../../abi/errno.js';
 import { nsCapable } from '../cred/capable.js';
 import { UNMODELLED } from '../syscalls/call.js';
 import type { Task } from '../task/task.js';
 import { identityOf, optionKey, Socket, type SocketKind } from './socket.js';
-import { IPV6_V6ONLY, SOL_IPV6 } from '../../abi/constants/sockopt.js';
 
 type Checked = SocketKind | Errno | typeof UNMODELLED;
 

@@ -92,6 +92,12 @@ export class Socket implements FileOps {
     return this.kind.type === SOCK_DGRAM;
   }
 
+  /** A TCP connection is gone once it has been reset, or both ends have finished sending. */
+  get isFinished(): boolean {
+    const { kind, peer } = this;
+    return kind.family !== AF_UNIX && this.writeShut && !!peer && (peer.writeShut || peer.closed);
+  }
+
   get sendBuffer(): number {
     return this.option(SOL_SOCKET, SO_SNDBUF) || DEFAULT_BUFFER;
   }

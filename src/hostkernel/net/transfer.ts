@@ -45,9 +45,8 @@ export function receive(io: Io, socket: Socket, wanted: Incoming): Outcome {
   if (!protocolOf(socket) || wanted.flags & (MSG_OOB | MSG_ERRQUEUE)) return UNMODELLED;
   const isStream = socket.kind.type === SOCK_STREAM;
   if (!socket.isDatagram && socket.state !== 'connected') {
-    return (
-      socket.takeError() ?? (isStream && socket.kind.family === AF_UNIX ? 'EINVAL' : 'ENOTCONN')
-    );
+    if (socket.kind.family === AF_UNIX) return isStream ? 'EINVAL' : 'ENOTCONN';
+    return socket.takeError() ?? (socket.readShut ? 0 : 'ENOTCONN');
   }
   // A stream gives up its data before its error, and any other socket its error first.
   const error = isStream && socket.inbox.length > 0 ? undefined : socket.takeError();

@@ -138,6 +138,8 @@ function maySend(socket: Socket, { peer }: Socket): boolean {
 }
 
 function setPeer(socket: Socket, peer: Socket | undefined): void {
+  // unix_dgram_disconnected: what the old peer sent is not left for the new one's reader.
+  if (socket.peer && socket.peer !== peer) socket.inbox.length = socket.inboxBytes = 0;
   socket.peer = peer;
   socket.remote = peer?.local;
   socket.state = peer ? 'connected' : 'unconnected';

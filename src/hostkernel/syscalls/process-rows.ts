@@ -22,6 +22,7 @@ import { pidfdRows } from './signal/pidfd.js';
 import { privilegedRows } from './system/privileged.js';
 import { randomRows } from './system/random.js';
 import { setTimeRows } from './system/set-time.js';
+import { absentRows, unmodelledRows } from './system/unmodelled.js';
 
 export const processRows: readonly SyscallRow[] = [
   cloneRows,
@@ -46,4 +47,6 @@ export const processRows: readonly SyscallRow[] = [
   privilegedRows,
   setTimeRows,
   randomRows,
+  unmodelledRows,
+  absentRows,
 ].flat();

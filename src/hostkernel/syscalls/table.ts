@@ -8,7 +8,6 @@ import { fsRows } from './fs/rows.js';
 import { processRows } from './process-rows.js';
 import type { SyscallRow } from './row.js';
 
-/** A later row replaces an earlier one of the same name. */
 const ROWS = new Map(
   [...processRows, ...fsRows, ...schedRows, ...mmRows].map((row) => [row.name, row]),
 );

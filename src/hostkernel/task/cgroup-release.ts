@@ -7,7 +7,7 @@ import type { Task } from './task.js';
  */
 export function checkForRelease(task: Task, cgroup: Cgroup): void {
   const { kernel } = task;
-  const { releaseAgent: program } = kernel.rootCgroup;
+  const program = agentOver(cgroup);
   if (!program || !cgroup.notifyOnRelease || cgroup.children.size > 0) return;
   const tasks = [...kernel.init.pidNamespace.tasks.values()];
   if (tasks.some((each) => each.cgroup === cgroup && !each.exited)) return;
@@ -17,4 +17,8 @@ export function checkForRelease(task: Task, cgroup: Cgroup): void {
     message: `the host would run ${program} as root, since the cgroup ${cgroup.path} is empty`,
     details: { program, cgroup: cgroup.path },
   });
+}
+
+function agentOver(cgroup: Cgroup | undefined): string | undefined {
+  return cgroup && (cgroup.releaseAgent || agentOver(cgroup.parent));
 }

@@ -5,7 +5,7 @@ export class Cgroup {
   devices: readonly DeviceRule[] | undefined;
   /** Version 1: the host is to run the release agent when the group's last task has gone. */
   notifyOnRelease = false;
-  /** Version 1, in the root group alone: that program. */
+  /** Version 1, in the root of a hierarchy: that program. */
   releaseAgent = '';
 
   constructor(

@@ -7,6 +7,7 @@ import { isErrno, type Errno } from '../../abi/errno.js';
 import { commitCreds } from '../cred/commit.js';
 import { credAfterExec, lacksFileCapabilities } from '../cred/exec-cred.js';
 import { programPrivilege } from '../cred/program-privilege.js';
+import { unshareFiles } from '../fs/fd-table.js';
 import type { Path } from '../fs/mount.js';
 import { lookupExecutable } from '../fs/open.js';
 import { checkModeBits, MAY_READ, securityPath } from '../fs/permission.js';
@@ -63,10 +64,4 @@ function becomeOnlyThread(task: Task): void {
   detachPids(task);
   attachPids(task, group.leader.pids);
   group.leader = task;
-}
-
-export function unshareFiles(task: Task): void {
-  if (task.files.users === 1) return;
-  task.files.release();
-  task.files = task.files.copy();
 }

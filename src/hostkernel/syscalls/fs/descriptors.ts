@@ -11,7 +11,7 @@ import {
 } from '../../../abi/constants/fs.js';
 import { RLIMIT_NOFILE } from '../../../abi/constants/process.js';
 import { isErrno } from '../../../abi/errno.js';
-import { unusedFd } from '../../fs/fd-table.js';
+import { unshareFiles, unusedFd } from '../../fs/fd-table.js';
 import { anonymousPath, OpenFile } from '../../fs/open-file.js';
 import { Pipe } from '../../fs/pipe.js';
 import { UNMODELLED, type Call, type Outcome } from '../call.js';
@@ -57,10 +57,7 @@ function sysCloseRange(call: Call): Outcome {
   const { task } = call;
   const [first, last, flags] = [call.uint(0), call.uint(1), call.uint(2)];
   if (flags & ~(CLOSE_RANGE_UNSHARE | CLOSE_RANGE_CLOEXEC) || first > last) return 'EINVAL';
-  if (flags & CLOSE_RANGE_UNSHARE && task.files.users > 1) {
-    task.files.release();
-    task.files = task.files.copy();
-  }
+  if (flags & CLOSE_RANGE_UNSHARE) unshareFiles(task);
   for (const [fd, descriptor] of task.files.descriptors) {
     if (fd < first || fd > last) continue;
     if (flags & CLOSE_RANGE_CLOEXEC) descriptor.closeOnExec = true;

@@ -12,7 +12,7 @@ import {
 import { isErrno } from '../../../abi/errno.js';
 import { commitCreds } from '../../cred/commit.js';
 import { credInNewUserNamespace } from '../../cred/enter-user-namespace.js';
-import { unshareFiles } from '../../task/exec.js';
+import { unshareFiles } from '../../fs/fd-table.js';
 import { createNamespaces, mayCreateNamespaces, NEW_NAMESPACES } from '../../task/namespaces.js';
 import type { Call, Outcome } from '../call.js';
 import { defineRows } from '../row.js';

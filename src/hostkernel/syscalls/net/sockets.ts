@@ -61,8 +61,8 @@ export const socketRows = defineRows('network', {
   getpeername: {
     args: ['fd', 'out', 'out'],
     caveat,
-    handler: onProtocol(({ call }, { remote }) =>
-      remote ? (putAddress(call, 1, remote) ?? 0) : 'ENOTCONN',
+    handler: onProtocol(({ call }, { remote, isFinished }) =>
+      remote && !isFinished ? (putAddress(call, 1, remote) ?? 0) : 'ENOTCONN',
     ),
   },
   shutdown: { args: ['fd', 'int'], caveat, handler: onProtocol(shutdown) },
@@ -136,14 +136,12 @@ function shutdown({ call }: Io, socket: Socket): Outcome {
   const [reads, writes] = [how !== SHUT_WR, how !== SHUT_RD];
   const isUnix = socket.kind.family === AF_UNIX;
   socket.wakeAll();
-  if (!isUnix && !socket.isDatagram && socket.state !== 'connected') {
-    if (socket.state !== 'listening') return 'ENOTCONN';
+  if (!isUnix && socket.state === 'listening') {
     if (reads) socket.state = 'unconnected';
     if (reads) socket.stopListening();
     return 0;
   }
-  // Once both ends have finished sending, a TCP connection is gone.
-  const finished = !isUnix && socket.writeShut && (socket.peer?.writeShut || socket.peer?.closed);
+  const finished = socket.isFinished;
   socket.readShut ||= reads;
   socket.writeShut ||= writes;
   const { peer } = socket;

@@ -10,7 +10,8 @@ import { defineRows } from '../row.js';
 
 const caveat =
   'No machine code runs: the script goes on as the new program. A file that is empty or begins ' +
-  'with `ELF` stands in for a program. The size of the arguments is not checked.';
+  'with `ELF` stands in for a program. The size of the arguments is not checked, and the file of a ' +
+  'running program can be written to.';
 
 export const execRows = defineRows('processes', {
   execve: {

@@ -1,5 +1,13 @@
 /** The calls that reach into another process. Only whether they may is modelled. */
 import {
+  MADV_COLD,
+  MADV_COLLAPSE,
+  MADV_PAGEOUT,
+  MADV_WILLNEED,
+  MPOL_MF_MOVE,
+  MPOL_MF_MOVE_ALL,
+} from '../../../abi/constants/mm.js';
+import {
   PTRACE_ATTACH,
   PTRACE_O_MASK,
   PTRACE_O_SUSPEND_SECCOMP,
@@ -9,10 +17,11 @@ import {
 import { capable } from '../../cred/capable.js';
 import { mayPtrace } from '../../task/may-ptrace.js';
 import { findTask } from '../../task/pid-namespace.js';
+import { pidfdProcess } from '../../task/pidfd.js';
 import type { Task } from '../../task/task.js';
 import { UNMODELLED, type Call, type Outcome } from '../call.js';
 import { defineRows, type ArgKind, type RowSpec } from '../row.js';
-import { sometimes } from '../system/privileged.js';
+import { always, needs, sometimes } from '../system/privileged.js';
 
 export const inspectRows = defineRows('processes', {
   ptrace: inspecting(['int', 'pid', 'pointer', 'pointer'], sysPtrace),
@@ -24,6 +33,11 @@ export const inspectRows = defineRows('processes', {
   get_robust_list: inspecting(['pid', 'out', 'out'], (call) =>
     reach(call, findTask(call.task, call.int(0))),
   ),
+  migrate_pages: inspecting(['pid', 'size', 'in', 'in'], (call) =>
+    reach(call, findTask(call.task, call.int(0))),
+  ),
+  move_pages: inspecting(['pid', 'size', 'in', 'in', 'out', 'flags'], sysMovePages),
+  process_madvise: always('CAP_SYS_NICE', ['fd', 'in', 'size', 'int', 'flags'], sysProcessMadvise),
 });
 
 function inspecting(args: ArgKind[], handler: RowSpec['handler']): RowSpec {
@@ -51,6 +65,24 @@ function processVm(call: Call): Outcome {
   if (call.isNull(1) || call.isNull(3)) return 'EFAULT';
   const target = named(call, 0);
   return reach(call, target?.exited ? undefined : target);
+}
+
+function sysMovePages(call: Call): Outcome {
+  const flags = call.int(5);
+  if (flags & ~(MPOL_MF_MOVE | MPOL_MF_MOVE_ALL)) return 'EINVAL';
+  if (flags & MPOL_MF_MOVE_ALL && !capable(call.task, 'CAP_SYS_NICE')) return 'EPERM';
+  return reach(call, findTask(call.task, call.int(0)));
+}
+
+function sysProcessMadvise(call: Call): Outcome {
+  const { task } = call;
+  if (call.int(4)) return 'EINVAL';
+  const target = pidfdProcess(task.files.get(call.int(0)))?.leader;
+  if (!target) return 'EBADF';
+  if (![MADV_COLD, MADV_PAGEOUT, MADV_WILLNEED, MADV_COLLAPSE].includes(call.int(3)))
+    return 'EINVAL';
+  if (target.exited) return 'ESRCH';
+  return mayPtrace(task, target) ? needs(call, 'CAP_SYS_NICE') : 'EACCES';
 }
 
 function named(call: Call, index: number): Task | undefined {

@@ -1,7 +1,7 @@
 /** A task's own settings: prctl, personality and seccomp. */
 import * as abi from '../../../abi/constants/process.js';
 import { SIGRTMAX } from '../../../abi/constants/signal.js';
-import { capable, nsCapable } from '../../cred/capable.js';
+import { capable, mayConfineItself } from '../../cred/capable.js';
 import { DEFAULT_TIMER_SLACK_NS, setComm } from '../../task/task.js';
 import {
   fieldOf,
@@ -108,14 +108,12 @@ function setSeccomp(call: Call): Outcome {
   return mode === abi.SECCOMP_MODE_STRICT ? UNMODELLED : 'EINVAL';
 }
 
-/** seccomp_prepare_filter: an unprivileged filter could subvert a set-uid program. */
+/** seccomp_prepare_filter */
 function installFilter(call: Call): Outcome {
-  const { task } = call;
   if (call.isNull(2)) return 'EFAULT';
   const length = fieldOf(call.arg(2), 'len');
   if (length && (numberOf(length) === 0 || numberOf(length) > BPF_MAXINSNS)) return 'EINVAL';
-  const allowed = task.noNewPrivs || nsCapable(task, task.cred.userNamespace, 'CAP_SYS_ADMIN');
-  return allowed ? UNMODELLED : 'EACCES';
+  return mayConfineItself(call.task) ? UNMODELLED : 'EACCES';
 }
 
 function setName(call: Call): Outcome {

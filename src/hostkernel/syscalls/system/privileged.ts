@@ -2,9 +2,10 @@
 import type { Capability } from '../../../abi/capabilities.js';
 import * as admin from '../../../abi/constants/admin.js';
 import { AT_FDCWD, S_IFBLK } from '../../../abi/constants/fs.js';
+import { MPOL_MF_MOVE_ALL } from '../../../abi/constants/mm.js';
 import * as poll from '../../../abi/constants/poll.js';
 import { isErrno } from '../../../abi/errno.js';
-import { capable, capableQuietly, nsCapable } from '../../cred/capable.js';
+import { capable, capableQuietly, mayConfineItself, nsCapable } from '../../cred/capable.js';
 import { lookupPath } from '../../fs/walk.js';
 import { doSyslog } from '../../log/syslog.js';
 import { fieldOf, numberOf, UNMODELLED, type Call, type Handler, type Outcome } from '../call.js';
@@ -41,7 +42,12 @@ export const privilegedRows = defineRows('system', {
     call.int(0) & UFFD_USER_MODE_ONLY ? UNMODELLED : needs(call, 'CAP_SYS_PTRACE'),
   ),
   quotactl: sometimes(['CAP_SYS_ADMIN'], ['int', 'path', 'int', 'pointer'], sysQuotactl),
-  ioprio_set: sometimes(['CAP_SYS_NICE', 'CAP_SYS_ADMIN'], ['int', 'int', 'int'], sysIoprioSet),
+  mbind: sometimes(['CAP_SYS_NICE'], ['pointer', 'size', 'int', 'in', 'size', 'flags'], (call) =>
+    call.int(5) & MPOL_MF_MOVE_ALL ? needs(call, 'CAP_SYS_NICE') : UNMODELLED,
+  ),
+  landlock_restrict_self: sometimes(['CAP_SYS_ADMIN'], ['fd', 'flags'], ({ task }) =>
+    mayConfineItself(task) ? UNMODELLED : 'EPERM',
+  ),
 });
 
 /** A call that never succeeds without the capability. */
@@ -67,8 +73,6 @@ const SWAP_FLAGS_VALID = 0x7ffff;
 const UFFD_USER_MODE_ONLY = 1;
 const IO_PORTS = 65536n;
 const MAXQUOTAS = 3;
-const IOPRIO_CLASS_RT = 1;
-const IOPRIO_CLASS_IDLE = 3;
 const PERF_FLAG_ALL = 0xfn;
 
 function sysReboot(call: Call): Outcome {
@@ -148,11 +152,4 @@ function sysQuotactl(call: Call): Outcome {
   const path = lookupPath(call.task, { dirfd: AT_FDCWD, name: call.string(1) });
   if (isErrno(path)) return path;
   return path.dentry.inode.type === S_IFBLK ? UNMODELLED : 'ENOTBLK';
-}
-
-function sysIoprioSet(call: Call): Outcome {
-  const ioClass = (call.int(2) >> 13) & 7;
-  if (ioClass > IOPRIO_CLASS_IDLE) return 'EINVAL';
-  const allowed = ioClass !== IOPRIO_CLASS_RT || capableQuietly(call.task, 'CAP_SYS_ADMIN');
-  return allowed ? UNMODELLED : needs(call, 'CAP_SYS_NICE');
 }

@@ -27,8 +27,10 @@ export function installCgroupFiles(files: PseudoFiles): void {
   );
   files.add('cgroup', 'release_agent', {
     mode: 0o644,
-    // Only the root of the hierarchy has the file.
-    open: (context) => (cgroupOf(context).parent ? 'ENOENT' : undefined),
+    // Only the root of a hierarchy has the file. A container's own group stands for the root of
+    // one that its runtime left unused, such as rdma's.
+    open: ({ task, cgroup }) =>
+      cgroup?.parent && cgroup !== task.namespaces.cgroup.root ? 'ENOENT' : undefined,
     read: (context) => `${cgroupOf(context).releaseAgent}\n`,
     write: writeReleaseAgent,
   });
