@@ -1,14 +1,19 @@
 /** The flags that vkscale's lock experiments share: the machine, and the length of a run. */
+import type { OptionFlag } from '@oclif/core/interfaces';
 import { type HardwareOptions, MAX_CORES } from '../tools/scale/hardware.js';
 import { DEFAULT_EVENTS, type RunOptions } from '../tools/scale/rig.js';
 import { Flags } from './command.js';
 import { positiveFlag } from './figures-command.js';
 
-export const CORES_FLAG = Flags.string({
-  summary: 'Core counts, such as 8, 1-32, 1,2,4 or 8-64:8.',
-  default: '1-32',
-  helpValue: 'LIST',
-});
+export function coresFlag(fallback: string): OptionFlag<string> {
+  const summary = 'Core counts, such as 8, 1-32, 1,2,4 or 8-64:8.';
+  return Flags.string({ summary, default: fallback, helpValue: 'LIST' });
+}
+
+export function kernelFlag(fallback: string): OptionFlag<string> {
+  const summary = 'linux-2.6, solaris, freebsd, all, or a file; several with commas.';
+  return Flags.string({ summary, default: fallback, helpValue: 'LIST' });
+}
 
 export const SCHEDULER_FLAG = Flags.string({
   summary: 'default, aware (of lock contention), or both with a comma.',
@@ -32,6 +37,15 @@ export const SIMULATION_FLAGS = {
     max: 1e9,
   }),
   seed: Flags.integer({ summary: 'Seeds everything random.', default: 1 }),
+};
+
+export const WORKER_FLAGS = {
+  threads: Flags.boolean({ summary: 'Workers are threads, and so share a descriptor table.' }),
+  'user-time': Flags.string({
+    summary: 'Time in user space before each call, such as 20us.',
+    default: '0',
+    helpValue: 'TIME',
+  }),
 };
 
 interface SimulationFlags extends Pick<HardwareOptions, 'chips' | 'memory'>, RunOptions {

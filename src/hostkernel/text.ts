@@ -4,12 +4,13 @@
  */
 import { credText, type CredText } from './cred/text.js';
 import { fsText, type FsText } from './fs/text.js';
+import { lockText, type LockText } from './locks/text.js';
 import { logText, type LogText } from './log/text.js';
 import { mmText, type MmText } from './mm/text.js';
 import { schedText, type SchedText } from './sched/text.js';
 import type { Call, Outcome } from './syscalls/call.js';
 
-export interface KernelText extends CredText, FsText, LogText, MmText, SchedText {
+export interface KernelText extends CredText, FsText, LockText, LogText, MmText, SchedText {
   do_syscall: (call: Call) => Outcome;
 }
 
@@ -18,6 +19,7 @@ export function stockText(): KernelText {
     do_syscall: (call) => call.handler(call),
     ...credText,
     ...fsText,
+    ...lockText,
     ...logText,
     ...mmText,
     ...schedText,

@@ -34,6 +34,8 @@ export class Vki {
   readonly memory: PrivateMemory;
   readonly futexes: PrivateFutexes;
   readonly log: PrivateLog;
+  /** The host's global locks, by name, of which this container has a copy of its own. */
+  readonly privateLocks = new Set<string>();
   private compiled: Compiled;
 
   constructor(

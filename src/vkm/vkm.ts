@@ -9,13 +9,14 @@ import { Vki } from '../vki/vki.js';
 import type { HookSet } from './hook-set.js';
 import { fileHooks } from './hooks/files.js';
 import { futexHooks } from './hooks/futex.js';
+import { lockHooks } from './hooks/locks.js';
 import { logHooks } from './hooks/log.js';
 import { mmHooks } from './hooks/mm.js';
 import { schedHooks } from './hooks/sched.js';
 import { securityHooks } from './hooks/security.js';
 import { InlineHooks } from './inline-hooks.js';
 
-const HOOK_SETS = [securityHooks, fileHooks, schedHooks, mmHooks, futexHooks, logHooks];
+const HOOK_SETS = [securityHooks, fileHooks, schedHooks, mmHooks, futexHooks, logHooks, lockHooks];
 
 export class Vkm {
   /** Each container's vKI, by the container's own pid namespace. */

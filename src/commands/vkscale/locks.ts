@@ -5,12 +5,7 @@ import {
   parseChoice,
   parseChoices,
 } from '../../cli/figures-command.js';
-import {
-  CORES_FLAG,
-  SCHEDULER_FLAG,
-  SIMULATION_FLAGS,
-  simulationOptions,
-} from '../../cli/simulation-flags.js';
+import * as shared from '../../cli/simulation-flags.js';
 import { LOCK_KINDS } from '../../hostkernel/locks/kinds.js';
 import { LOCK_SCHEDULERS } from '../../hostkernel/locks/lock-host.js';
 import { parseCores } from '../../tools/scale/hardware.js';
@@ -27,7 +22,7 @@ export default class Locks extends FiguresCommand {
   };
   static override flags = {
     preset: Flags.string({ summary: 'C1, C2, C3 or C4; C3 by default.', helpValue: 'NAME' }),
-    cores: CORES_FLAG,
+    cores: shared.coresFlag('1-32'),
     lock: Flags.string({
       summary: `${LOCK_KINDS.join(', ')}; several with commas, or all.`,
       default: 'ticket',
@@ -38,8 +33,8 @@ export default class Locks extends FiguresCommand {
       default: 0,
       min: 0,
     }),
-    scheduler: SCHEDULER_FLAG,
-    ...SIMULATION_FLAGS,
+    scheduler: shared.SCHEDULER_FLAG,
+    ...shared.SIMULATION_FLAGS,
     ...FIGURE_FLAGS,
   };
   static override examples = [
@@ -67,7 +62,7 @@ export default class Locks extends FiguresCommand {
         ? PRESETS[parseChoice('preset', flags.preset ?? 'C3', PRESET_NAMES)]
         : loadLockWorkload(args.workload);
     const options = {
-      ...simulationOptions(flags),
+      ...shared.simulationOptions(flags),
       cores: parseCores(flags.cores),
       locks: parseChoices('lock', flags.lock, LOCK_KINDS),
       schedulers: parseChoices('scheduler', flags.scheduler, LOCK_SCHEDULERS),

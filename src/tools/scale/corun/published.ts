@@ -31,9 +31,6 @@ export const NAS_METRICS: readonly MetricScore[] = [
   { name: 'LLC accesses per instruction', accuracy: 0.82, stability: 0.0099 },
 ];
 
-/** The only two last-level cache access rates that the study states. */
-export const NAS_ACCESS_RATES = { MG: 0.0185, BT: 0.0171 } as const;
-
 /** The study's workloads 1 to 8: half memory-bound programs, half CPU-bound. */
 export const NAS_WORKLOADS: readonly Readonly<Record<string, number>>[] = [
   { LU: 8, EP: 8 },
