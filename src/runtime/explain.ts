@@ -61,32 +61,31 @@ export function explainCall(
   setting: RecordedSetting = {},
 ): Explanation {
   const call = readCall(text, policy.arch);
+  const isBare = call.text === call.name;
   const base = defaultPolicy();
   const capabilities = { ...base.capabilities, granted: CAP_FULL_SET, ceiling: CAP_FULL_SET };
   const open = { ...base, arch: policy.arch, capabilities };
-  const { needs: found } = judgeCall(open, call, setting);
-  // Without arguments there is no path, socket or mount to ask about.
-  const needs = call.args.length > 0 ? found : { capabilities: found.capabilities, files: [] };
+  const { needs } = judgeCall(open, call, setting);
   const first = syscallLayer(policy, call);
-  const layers = [
-    first,
-    ...questions(policy, needs).map(({ layer, part, allowed, fix }): LayerVerdict => {
-      const judged = judgeCall({ ...open, [part]: policy[part] }, call, setting);
-      const ruling = judged.refusal ?? judged.doubts[0];
-      if (!ruling) return { layer, verdict: 'allow', ...allowed };
-      return {
-        layer,
-        verdict: judged.refusal ? 'deny' : 'depends',
-        errno: judged.refusal && String(judged.call.returned),
-        rule: formatOrigin(ruling.rule),
-        reason: ruling.reason,
-        fix: fix(ruling),
-      };
-    }),
-  ];
+  const ask = ({ layer, part, allowed, fix }: Question): LayerVerdict => {
+    const judged = judgeCall({ ...open, [part]: policy[part] }, call, setting);
+    const ruling = judged.refusal ?? judged.doubts[0];
+    if (!ruling) return { layer, verdict: 'allow', ...allowed };
+    return {
+      layer,
+      verdict: judged.refusal ? 'deny' : 'depends',
+      errno: judged.refusal && String(judged.call.returned),
+      rule: formatOrigin(ruling.rule),
+      reason: isBare ? allowed.reason : ruling.reason,
+      fix: fix(ruling),
+    };
+  };
+  const layers = [first, ...(isBare ? [] : questions(policy, needs)).map(ask)];
+  if (needs.capabilities.length > 0) layers.push(ask(capabilityQuestion(policy, needs, isBare)));
   const refusing = layers.find(({ verdict }) => verdict === 'deny' || verdict === 'kill');
-  const { verdict, errno, rule } =
-    refusing ?? layers.find((each) => each.verdict === 'depends') ?? first;
+  // Nearly any call needs a capability for some arguments, which says little about a bare name.
+  const doubting = isBare ? undefined : layers.find(({ verdict }) => verdict === 'depends');
+  const { verdict, errno, rule } = refusing ?? doubting ?? first;
   return { call: call.text, name: call.name, verdict, errno, by: refusing?.layer, rule, layers };
 }
 
@@ -103,7 +102,10 @@ function readCall(text: string, arch: Arch): ParsedCall {
 
 function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict {
   const entry = compileSyscalls(policy)(name);
-  const { action, origin, uncertain } = decideSyscall(entry, (index) => args[index] && registerOf(args[index]));
+  const { action, origin, uncertain } = decideSyscall(
+    entry,
+    (index) => args[index] && registerOf(args[index]),
+  );
   const rules = policy.syscalls.rules.filter((rule) => rule.name === name);
   const matched = rules.find((rule) => rule.origin === origin && rule.action === action);
   const cases = rules.map((rule) => {
@@ -175,17 +177,18 @@ function questions(policy: Policy, needs: Needs): Question[] {
     });
     ask('file', 'files', `needs ${uses.join(', ')}`, rule, granting?.origin);
   }
-  return needs.capabilities.length > 0 ? [...listed, capabilityQuestion(policy, needs)] : listed;
+  return listed;
 }
 
-function capabilityQuestion({ capabilities }: Policy, needs: Needs): Question {
+function capabilityQuestion({ capabilities }: Policy, needs: Needs, isBare: boolean): Question {
   const uses = needs.capabilities.map(
-    ({ capability, proven, reason }) => `${proven ? 'needs' : 'may need'} ${capability}: ${reason}`,
+    ({ capability, proven, reason }) =>
+      `${proven ? 'needs' : 'may need'} ${capability}${isBare ? '' : `: ${reason}`}`,
   );
   return {
     layer: 'capability',
     part: 'capabilities',
-    allowed: { rule: formatOrigin(capabilities.origin), reason: uses.join('; ') },
+    allowed: { rule: formatOrigin(capabilities.origin), reason: [...new Set(uses)].join('; ') },
     fix: ({ capability, rule }) =>
       capability && capRaised(capabilities.granted, capability)
         ? `stop withholding ${capability} at ${formatOrigin(rule)}`

@@ -11,14 +11,7 @@ import { escapeGlob, parseGlob } from '../../../src/vki/policy/glob.js';
 import { GlobAutomaton } from '../../../src/vki/policy/automaton.js';
 import type { Policy } from '../../../src/vki/policy/policy.js';
 import { PROJECT_ROOT } from '../../support/cli.js';
-import {
-  awkwardPaths,
-  confinements,
-  
-  globs,
-  SHORT_PATHS,
-  vki,
-} from '../../support/policies.js';
+import { awkwardPaths, confinements, globs, SHORT_PATHS, vki } from '../../support/policies.js';
 
 function compile(profile: string, ...flags: string[]) {
   const env = { PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
@@ -36,13 +29,18 @@ function parserMatchers(profiles: string[]) {
   const named = profiles.map((text, n) => text.replace(/^profile \S+/, `profile p${n}`));
   const [, ...parts] = compile(named.join('\n'), '-D', 'rule-exprs').split(/^aare: p(\d+) .*\n/m);
   // A profile's name is dumped before its rules, and again for each peer that names it.
-  const dumps = profiles.map((_, n) => parts.filter((__, at) => at % 2 && parts[at - 1] === String(n)).join(''));
+  const dumps = profiles.map((_, n) =>
+    parts.filter((__, at) => at % 2 && parts[at - 1] === String(n)).join(''),
+  );
   return dumps.map((dump) => {
     // The parser's dialect has no "?" operator and no counted repeats.
     const patterns = [...dump.matchAll(/^rule: (.*?) {2}-> {2}/gms)]
-      .map(([, source]) => source!.replace(/\\.|[?{}]/gs, (text) => (text.length > 1 ? text : `\\${text}`)))
+      .map(([, source]) =>
+        source!.replace(/\\.|[?{}]/gs, (text) => (text.length > 1 ? text : `\\${text}`)),
+      )
       .map((source) => new RegExp(`^(${source})$`));
-    return (path: string) => patterns.some((pattern) => pattern.test(encodeBytes(path).toString('latin1')));
+    return (path: string) =>
+      patterns.some((pattern) => pattern.test(encodeBytes(path).toString('latin1')));
   });
 }
 
@@ -55,11 +53,18 @@ function allowing(path: string) {
 
 function compileAll(policies: Policy[]) {
   expect(policies.length).toBeGreaterThan(5);
-  const texts = policies.map((policy, n) => exportPolicy(policy, { format: 'apparmor', name: `p${n}` }).text);
+  const texts = policies.map(
+    (policy, n) => exportPolicy(policy, { format: 'apparmor', name: `p${n}` }).text,
+  );
   // One file has one abi line, at its top.
   const abi = /^abi .*\n/;
   compile(texts.filter((text) => !abi.test(text)).join(''));
-  compile(texts.filter((text) => abi.test(text)).map((text, n) => (n ? text.replace(abi, '') : text)).join(''));
+  compile(
+    texts
+      .filter((text) => abi.test(text))
+      .map((text, n) => (n ? text.replace(abi, '') : text))
+      .join(''),
+  );
 }
 
 it('accepts the export of generated policies', () => {
@@ -75,12 +80,17 @@ function expectSameLanguages(samples: string[], profile: (glob: string) => strin
   const paths = [...SHORT_PATHS, '/-', '/]', '/^', '/\\'];
   parserMatchers(samples.map(profile)).forEach((matches, n) => {
     const ours = new GlobAutomaton([parseGlob(samples[n]!)]);
-    expect(paths.filter(matches), samples[n]).toEqual(paths.filter((path) => ours.run(path).matches.length > 0));
+    expect(paths.filter(matches), samples[n]).toEqual(
+      paths.filter((path) => ours.run(path).matches.length > 0),
+    );
   });
 }
 
 it('reads a glob as we do', () => {
-  expectSameLanguages(fc.sample(globs, { seed: 1, numRuns: 300 }), (glob) => `profile p { "${glob}" r, }`);
+  expectSameLanguages(
+    fc.sample(globs, { seed: 1, numRuns: 300 }),
+    (glob) => `profile p { "${glob}" r, }`,
+  );
 });
 
 it('reads an exported glob as we read the original', () => {
