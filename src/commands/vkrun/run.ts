@@ -1,7 +1,8 @@
-import { Args, BaseCommand, Flags } from '../../cli/command.js';
-import { loadContainer } from '../../runtime/container/config.js';
+import { Args, BaseCommand } from '../../cli/command.js';
+import { containerFlags, loadFromFlags } from '../../cli/container-flags.js';
 import { formatEvent } from '../../runtime/event-text.js';
 import type { Emit } from '../../runtime/events.js';
+import { Host } from '../../runtime/host.js';
 import { runContainer } from '../../runtime/run.js';
 
 export default class Run extends BaseCommand {
@@ -12,7 +13,7 @@ export default class Run extends BaseCommand {
   static override args = { id: Args.string({ description: "the container's name" }) };
 
   static override flags = {
-    config: Flags.string({ char: 'c', helpValue: 'FILE', summary: 'a ctr.yaml', required: true }),
+    ...containerFlags,
   };
 
   static override examples = [
@@ -21,11 +22,11 @@ export default class Run extends BaseCommand {
 
   async run(): Promise<number> {
     const { args, flags } = await this.parse(Run);
-    const { spec, warnings } = await loadContainer(flags.config, args.id);
+    const { spec, warnings, host } = await loadFromFlags(flags, args.id);
     this.printWarnings(warnings);
     const emit: Emit = (event) =>
       this.json ? this.printJsonLine(event) : this.print(formatEvent(event, this.palette));
-    const result = await runContainer(spec, emit);
+    const result = await runContainer(spec, emit, new Host(host));
     this.printWarnings(result.warnings);
     return result.status;
   }

@@ -2,6 +2,7 @@
 import { basename, posix } from 'node:path';
 import { loadDocument, type Document } from '../../input/document.js';
 import { InputError, type Origin, type Warning } from '../../input/errors.js';
+import type { Image } from '../../input/image/image.js';
 import { parseBytes } from '../../input/quantity.js';
 import { validate } from '../../input/schema.js';
 import { quote } from '../../input/suggest.js';
@@ -56,13 +57,18 @@ export async function containerFromDocument(
   const loaded = readContainer(document, id);
   const { rootfs } = loaded;
   if (rootfs === undefined) return loaded;
+  const image = await openRootfs(document.at(['rootfs']), rootfs);
+  return { ...loaded, spec: { ...loaded.spec, image } };
+}
+
+/** Opens the image that `document`, one value of a config, names. */
+export async function openRootfs(document: Document, name: string): Promise<Image> {
   const { openImage } = await import('../../input/image/open.js');
-  const image = await openImage(document.resolve(rootfs)).catch((error: unknown) =>
-    readNamed(document.at(['rootfs']), rootfs, () => {
+  return openImage(document.resolve(name)).catch((error: unknown) =>
+    readNamed(document, name, () => {
       throw error;
     }),
   );
-  return { ...loaded, spec: { ...loaded.spec, image } };
 }
 
 /** All but the image, which alone has to be waited for. */
@@ -115,7 +121,7 @@ export function checkNamespaced(sysctl: SysctlSpec): SysctlSpec {
   throw new InputError(reason, sysctl.origin);
 }
 
-function defaultId(file: string): string {
+export function defaultId(file: string): string {
   return (
     basename(file)
       .replace(/\..*/, '')

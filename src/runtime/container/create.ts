@@ -4,9 +4,11 @@ import {
   CLONE_NEWIPC,
   CLONE_NEWNET,
   CLONE_NEWPID,
+  CLONE_NEWUSER,
   CLONE_NEWUTS,
 } from '../../abi/constants/process.js';
 import { MS_RDONLY } from '../../abi/constants/mount.js';
+import { credBeforeExec } from '../../hostkernel/cred/user-cred.js';
 import { STANDARD_DEVICES } from '../../hostkernel/fs/devices.js';
 import { FsContext } from '../../hostkernel/fs/fs-context.js';
 import { newMountNamespace } from '../../hostkernel/fs/mount-tree.js';
@@ -14,6 +16,7 @@ import { setCpuResources } from '../../hostkernel/sched/resources.js';
 import { Cgroup, type DeviceRule } from '../../hostkernel/task/cgroup.js';
 import { setHostname } from '../../hostkernel/task/namespaces.js';
 import { startProcess } from '../../hostkernel/task/start.js';
+import type { Task } from '../../hostkernel/task/task.js';
 import type { Host } from '../host.js';
 import { Container } from './container.js';
 import { layFiles, makeDirectories } from './files.js';
@@ -23,7 +26,7 @@ import { orRefuse, prepareProcess } from './process.js';
 import type { ContainerSpec } from './spec.js';
 import { applySysctls } from './sysctls.js';
 
-const NAMESPACES = CLONE_NEWPID | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWNET | CLONE_NEWCGROUP;
+const SHAREABLE = { network: CLONE_NEWNET, ipc: CLONE_NEWIPC, uts: CLONE_NEWUTS };
 
 /** The standard nodes, /dev/ptmx and the terminals under /dev/pts. */
 const ALLOWED_DEVICES: readonly DeviceRule[] = [
@@ -37,8 +40,8 @@ const ALLOWED_DEVICES: readonly DeviceRule[] = [
 export function createContainer(host: Host, spec: ContainerSpec): Container {
   const { kernel } = host;
   const cgroup = new Cgroup(spec.id, kernel.rootCgroup);
-  cgroup.devices = ALLOWED_DEVICES;
-  const init = startProcess(kernel, { flags: NAMESPACES, cgroup });
+  cgroup.devices = [...ALLOWED_DEVICES, ...(spec.devices ?? [])];
+  const init = startProcess(kernel, { flags: namespaceFlags(spec), cgroup });
   if (typeof init === 'string') kernel.rootCgroup.children.delete(spec.id);
   const container = new Container(host, spec, orRefuse(init, `cannot start ${spec.id}`));
   try {
@@ -48,6 +51,20 @@ export function createContainer(host: Host, spec: ContainerSpec): Container {
     throw error;
   }
   return container;
+}
+
+function namespaceFlags({ hostNamespaces = [], idMappings }: ContainerSpec): number {
+  const all = CLONE_NEWPID | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWNET | CLONE_NEWCGROUP;
+  const own = hostNamespaces.reduce((flags, kind) => flags & ~SHAREABLE[kind], all);
+  return idMappings ? own | CLONE_NEWUSER : own;
+}
+
+/** Fills in the maps of the task's new user namespace, and makes the task its root. */
+function mapIds(init: Task, { uids, gids }: NonNullable<ContainerSpec['idMappings']>): void {
+  const { userNamespace, bounding, permitted, effective } = init.cred;
+  userNamespace.uids.extents = uids;
+  userNamespace.gids.extents = gids;
+  init.cred = credBeforeExec(init, { uid: 0, gid: 0, bounding, permitted, effective });
 }
 
 function setUp(container: Container): void {
@@ -62,6 +79,7 @@ function setUp(container: Container): void {
   setCpuResources(host.kernel, init.cgroup, { shares, quota, period, cpus }, spec.origin);
   if (memoryBytes !== undefined) host.kernel.memory.setMemoryLimit(init.cgroup, memoryBytes);
 
+  if (spec.idMappings) mapIds(init, spec.idMappings);
   const root = imageFilesystem(init, spec.image).root;
   const mnt = newMountNamespace(root, init.cred.userNamespace);
   init.namespaces = { ...init.namespaces, mnt };
@@ -71,7 +89,7 @@ function setUp(container: Container): void {
   mountAll(init, spec.mounts);
   layFiles(init, spec.files);
   makeDirectories(init, spec.process.cwd, spec.origin);
-  setHostname(init, spec.hostname);
+  if (spec.hostname) setHostname(init, spec.hostname);
   applySysctls(init, spec.sysctls);
   maskPaths(init, spec);
   if (spec.readonlyRoot) mnt.top().mount.flags |= MS_RDONLY;

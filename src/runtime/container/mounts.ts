@@ -126,10 +126,18 @@ function newMount(task: Task, spec: MountSpec): Mount {
   return new Mount(sb.root, flags, spec.source ?? spec.type);
 }
 
-/** A source that the emulated host lacks is made as a directory, as `docker run -v` does. */
-function volume({ kernel }: Task, spec: MountSpec): Mount {
+/**
+ * A source that the emulated host lacks is made as a directory, as `docker run -v` does, or as an
+ * empty file if it is to cover one.
+ */
+function volume(task: Task, spec: MountSpec): Mount {
+  const { init } = task.kernel;
   const source = spec.source ?? spec.destination;
-  const from = find(kernel.init, source) ?? makeDirectories(kernel.init, source, spec.origin);
+  const from =
+    find(init, source) ??
+    (find(task, spec.destination)?.dentry.inode.isDirectory === false
+      ? addNode(init, source, S_IFREG | 0o644, spec.origin)
+      : makeDirectories(init, source, spec.origin));
   const mount = cloneMount(from, !spec.options.includes('bind'));
   mount.flags |= mountFlags(spec);
   return mount;

@@ -1,7 +1,8 @@
 /** The last steps before a container's process runs: its directory, descriptors and user. */
 import { AT_FDCWD } from '../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../abi/errno.js';
-import { userCred } from '../../hostkernel/cred/user-cred.js';
+import { credIn } from '../../hostkernel/cred/enter-user-namespace.js';
+import { userCred, type UserSpec } from '../../hostkernel/cred/user-cred.js';
 import { lookupPath } from '../../hostkernel/fs/walk.js';
 import type { Task } from '../../hostkernel/task/task.js';
 import { InputError, type Origin } from '../../input/errors.js';
@@ -14,13 +15,17 @@ export function prepareProcess(container: Container, task: Task, process: Proces
   task.fs.umask = process.umask;
   task.noNewPrivs = process.noNewPrivileges;
   for (const [resource, limit] of process.rlimits) task.group.rlimits[resource] = limit;
+  task.group.oomScoreAdj = process.oomScoreAdj ?? 0;
+  task.cred = credIn(task.pidNamespace.userNamespace, task.cred);
+  task.cred = userCred(task, withCapabilities(container, process.user));
+  container.console.attach(task);
+}
+
+/** A user with no capability sets of its own gets the policy's, as Docker would give them. */
+export function withCapabilities(container: Container, user: UserSpec): UserSpec {
   const { granted } = (container.vki ?? container.spec).policy.capabilities;
   const sets = { bounding: granted, permitted: granted, effective: granted };
-  task.cred = userCred(
-    task,
-    process.user.bounding === undefined ? { ...sets, ...process.user } : process.user,
-  );
-  container.console.attach(task);
+  return user.bounding === undefined ? { ...sets, ...user } : user;
 }
 
 /** A step of the runtime's own has failed, which is the fault of the config. */

@@ -1,4 +1,6 @@
 /** A container by its meaning. A ctr.yaml and an OCI bundle both load into this. */
+import type { IdExtent } from '../../hostkernel/cred/user-namespace.js';
+import type { DeviceRule } from '../../hostkernel/task/cgroup.js';
 import type { UserSpec } from '../../hostkernel/cred/user-cred.js';
 import type { Rlimit } from '../../hostkernel/task/rlimits.js';
 import type { Origin } from '../../input/errors.js';
@@ -17,7 +19,14 @@ export interface ContainerSpec {
   readonly maskedPaths: readonly string[];
   readonly readonlyPaths: readonly string[];
   readonly readonlyRoot: boolean;
-  readonly hostname: string;
+  /** Absent: the host's. */
+  readonly hostname?: string;
+  /** The namespaces that it shares with the host. */
+  readonly hostNamespaces?: readonly SharedNamespace[];
+  /** With these it gets a user namespace. */
+  readonly idMappings?: Readonly<Record<'uids' | 'gids', readonly IdExtent[]>>;
+  /** The devices that it may open besides the standard ones. */
+  readonly devices?: readonly DeviceRule[];
   readonly sysctls: readonly SysctlSpec[];
   readonly resources: Resources;
   readonly policy: Policy;
@@ -25,6 +34,8 @@ export interface ContainerSpec {
   readonly stock?: boolean;
   readonly process: ProcessSpec;
 }
+
+export type SharedNamespace = 'network' | 'ipc' | 'uts';
 
 export interface FileSpec {
   readonly path: string;
@@ -73,6 +84,7 @@ export interface ProcessSpec {
   readonly noNewPrivileges: boolean;
   /** By RLIMIT_* number. */
   readonly rlimits: ReadonlyMap<number, Rlimit>;
+  readonly oomScoreAdj?: number;
   /** The real program, which only `--engine runc` can run. */
   readonly args?: readonly string[];
   /** What the emulator runs. Absent: the process waits for `exec` or a signal. */

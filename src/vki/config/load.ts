@@ -48,11 +48,21 @@ export function parsePolicy(source: ProfileFile, options: LoadOptions = {}): Loa
     const profile = importAppArmor(source, warnings);
     return { policy: mergeAppArmor(basePolicy(file, options), profile), warnings };
   }
-  const documents = parseDocuments(text, file);
+  const [first, ...rest] = parseDocuments(text, file);
+  if (!first) throw new InputError('is empty', { file });
+  return parsePolicyDocuments([first, ...rest], name, options);
+}
+
+/** The policy in a YAML or JSON file that has been parsed. `name` picks one of several profiles. */
+export function parsePolicyDocuments(
+  documents: readonly [Document, ...Document[]],
+  name?: string,
+  options: LoadOptions = {},
+): LoadedPolicy {
+  const warnings: Warning[] = [];
   const located = locateSeccomp(documents, name, warnings);
   if (located) return { policy: seccompPolicy(located, options, warnings), warnings };
   const [document, second] = documents;
-  if (!document) throw new InputError('is empty', { file });
   second?.fail([], 'a second document starts here; expected only one');
   if (typeof document.value !== 'object' || Array.isArray(document.value)) {
     document.fail([], 'expected a vKI, a seccomp profile or an AppArmor profile');
