@@ -28,7 +28,9 @@ describe.each(BINARIES)('%s', (binary) => {
   test("bundles neither ajv's compiler nor the packages that load on demand", () => {
     const bundle = fs.readFileSync(`${PROJECT_ROOT}/dist/bundles/${binary}.js`, 'utf8');
     expect(
-      bundle.match(/node_modules\/(ajv\/dist\/compile|execa|linkedom|@observablehq)\/.*/)?.[0],
+      bundle.match(
+        /node_modules\/(ajv\/dist\/compile|execa|linkedom|@observablehq|memfs)\/[^"]*/,
+      )?.[0],
     ).toBeUndefined();
   });
 });
