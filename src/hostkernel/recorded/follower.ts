@@ -36,7 +36,7 @@ const ASSUMPTIONS: Readonly<Record<Assumption, string>> = {
   cwd: 'the working directory is not known here and is taken to be /; --cwd sets it',
   user: 'this process ran as another user than was assumed up to here; --user sets the first one',
   descriptor: 'the trace does not show which file this descriptor is; strace -y records it',
-  path: 'the trace does not show the whole path of this call',
+  path: 'the path of this call is missing, cut short or too deep to follow',
 };
 
 interface Plan {
@@ -73,7 +73,7 @@ export class Follower {
     if (plan.kind === 'inert' || (plan.kind === 'send' && !system.usesNetlink)) return NO_NEEDS;
     const thread = system.thread(record.pid);
     if (plan.kind === 'close') {
-      thread.descriptors.delete(record.intArg(0) ?? -1);
+      thread.close(record.intArg(0) ?? -1, record);
       return NO_NEEDS;
     }
     if (plan.kind !== 'repeatable' || !record.detailed) {

@@ -31,6 +31,8 @@ export interface FileNeed extends RecordedUse {
   readonly linkToSpelled?: string | undefined;
   /** The trace made this name, or a directory above it: the depth of the first that it made. */
   readonly madeFrom?: number | undefined;
+  /** It was made under this name as mkstemp makes files: exclusively, and with mode 0600. */
+  readonly temporary?: boolean | undefined;
   /** Why the file is needed, where the call does not name it. */
   readonly implied?: string | undefined;
 }

@@ -36,7 +36,10 @@ export class Repeats {
       last.root === thread.directories.root &&
       last.base === baseOf(thread, last.dirfd);
     if (!same) return undefined;
-    if (last.opened) thread.descriptors.set(returned, last.opened);
+    if (last.opened) {
+      const { file, line } = record;
+      thread.descriptors.set(returned, { ...last.opened, openedAt: { file, line } });
+    }
     return last.needs;
   }
 

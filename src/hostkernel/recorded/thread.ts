@@ -1,5 +1,6 @@
 /** One thread of a trace, with what it shares with others as Linux shares it. */
 import { CLONE_FILES, CLONE_FS, CLONE_THREAD } from '../../abi/constants/process.js';
+import type { TraceRecord } from '../../trace/record.js';
 import type { RecordedCred } from './cred.js';
 import type { KnownFile } from './files/known-file.js';
 import type { Place } from './files/place.js';
@@ -8,6 +9,8 @@ export interface Descriptor extends Place {
   /** The protocol of a netlink socket. */
   readonly netlink?: number;
   readonly closeOnExec: boolean;
+  /** The line of the open that made it. */
+  readonly openedAt?: { readonly file: string; readonly line: number };
 }
 
 /** fs_struct */
@@ -43,6 +46,15 @@ export class RecordedThread {
     public descriptors: Map<number, Descriptor>,
     readonly process: RecordedProcess,
   ) {}
+
+  /**
+   * A call is delivered when it ends, and another thread may by then have been given the same
+   * number. A close that began before that open was of the earlier descriptor.
+   */
+  close(fd: number, { file, line }: TraceRecord): void {
+    const openedAt = this.descriptors.get(fd)?.openedAt;
+    if (!openedAt || openedAt.line < line || openedAt.file !== file) this.descriptors.delete(fd);
+  }
 
   /** copy_process */
   clone(pid: number, flags: number): RecordedThread {

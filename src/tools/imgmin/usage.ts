@@ -61,7 +61,7 @@ export class Usage {
 
   private count(name: string, record: TraceRecord): void {
     const use = this.syscalls.get(name);
-    if (use) use.count++;
-    else this.syscalls.set(name, { count: 1, evidence: evidenceOf(record) });
+    if (use) use.count += record.count ?? 1;
+    else this.syscalls.set(name, { count: record.count ?? 1, evidence: evidenceOf(record) });
   }
 }

@@ -87,3 +87,19 @@ it('comes out of a loop of links', async () => {
   const image = await imageOf(symlink('a', 'b'), symlink('b', 'a'));
   expect(Object.keys(await filesOf(read('/a'), { image }))).toContain('/a');
 });
+
+it('keeps a descriptor that one thread opens while another is still closing its number', async () => {
+  const trace = [
+    '1 clone(child_stack=0x1, flags=CLONE_VM|CLONE_FILES|CLONE_SIGHAND|CLONE_THREAD) = 2',
+    '1 close(3 <unfinished ...>',
+    `2 ${read('/a')}`,
+    '1 <... close resumed>) = 0',
+    '2 flock(3, LOCK_SH) = 0',
+  ];
+  expect(await filesOf(trace.join('\n'))).toEqual({ '/a': 'rk' });
+});
+
+it('says when a path is too deep to follow', async () => {
+  const { warnings } = await minimized(read('/a'.repeat(200)));
+  expect(warnings).toMatchObject([{ message: expect.stringContaining('too deep') }]);
+});

@@ -46,6 +46,8 @@ export class KnownFile {
   readonly facts: Facts;
   /** The trace made this name. */
   made = false;
+  /** It was made under this name as mkstemp makes files. */
+  temporary = false;
   /** Neither the image nor an earlier call has shown that it exists. */
   unseen: boolean;
   private children: Map<string, KnownFile> | undefined;
@@ -109,6 +111,7 @@ export class KnownFile {
     if (!parent || !this.parent) return;
     this.parent = parent;
     this.name = name;
+    this.temporary = false;
     parent.adopt(this);
   }
 

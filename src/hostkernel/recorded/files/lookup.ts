@@ -22,8 +22,11 @@ export interface LookupOptions {
 
 /** Linux's MAXSYMLINKS. */
 const MAX_SYMLINKS = 40;
-/** A path of PATH_MAX bytes has no more names, and deeper files are not followed. */
-const MAX_DEPTH = 2048;
+/** Files deeper than this are not followed. */
+export const MAX_DEPTH = 128;
+
+const MAX_STEPS = 4096;
+const LOST: Lookup = { file: undefined, searched: [], personal: false, redirected: false };
 
 export function lookUp(
   thread: RecordedThread,
@@ -38,7 +41,7 @@ export function lookUp(
   let at: KnownFile | undefined = path.startsWith('/') ? root : start;
   let [links, personal, redirected] = [0, false, false];
   for (let name; at && (name = pending.pop()) !== undefined;) {
-    if (depthOf(at) > MAX_DEPTH) return { file: undefined, searched, personal, redirected };
+    if (depthOf(at) > MAX_DEPTH || searched.length > MAX_STEPS) return LOST;
     searched.push(at);
     if (!failed && at.facts.type === undefined) at.learn({ type: S_IFDIR });
     if (name === '..' && at !== root) at = at.parent ?? at;
@@ -71,10 +74,7 @@ export function depthOf(file: KnownFile): number {
 
 /** Last first. */
 function namesOf(path: string): string[] {
-  return path
-    .split('/', MAX_DEPTH + 1)
-    .filter(Boolean)
-    .reverse();
+  return path.split('/').filter(Boolean).reverse();
 }
 
 /** The links of /proc that lead to something of the thread's own. */

@@ -3,9 +3,9 @@ import { posix } from 'node:path';
 import { Access, type AccessMask } from '../../../abi/access.js';
 import { AT_FDCWD, S_IFDIR } from '../../../abi/constants/fs.js';
 import type { FileNeed } from '../needs.js';
-import type { Step } from '../step.js';
+import type { Assumption, Step } from '../step.js';
 import type { KnownFile } from './known-file.js';
-import { depthOf, lookUp, type LookupOptions } from './lookup.js';
+import { depthOf, lookUp, MAX_DEPTH, type LookupOptions } from './lookup.js';
 import { checkSearch } from './permission.js';
 
 export interface Place {
@@ -29,18 +29,11 @@ export function placeOfPath(
   const { thread } = step;
   const start = path?.startsWith('/') ? { file: thread.directories.root } : placeOfFd(step, fd);
   if (path === '') return start;
-  if (path === undefined || !start.file) {
-    if (options?.failed) return { file: undefined };
-    step.assumed = path === undefined ? 'path' : 'descriptor';
-    step.suspect(
-      'CAP_DAC_OVERRIDE',
-      'uses a file that the trace does not name',
-      'CAP_DAC_READ_SEARCH',
-    );
-    return { file: undefined };
-  }
+  if (path === undefined) return unplaced(step, 'path', options);
+  if (!start.file) return unplaced(step, 'descriptor', options);
   if (!options?.failed) learnDirectory(step, start);
   const { file, searched, personal, redirected } = lookUp(thread, start.file, path, options);
+  if (!file && !personal) return unplaced(step, 'path', options);
   step.personal ||= personal;
   checkSearch(step, searched, options?.failed);
   const base = start.spelled ?? start.file.path;
@@ -66,7 +59,8 @@ export function placeOfFd(step: Step, index: number | undefined): Place {
 export function placeOfTarget(step: Step, target: string | undefined): Place | undefined {
   if (target === undefined) return undefined;
   if (!target.startsWith('/') || target.startsWith('/memfd:')) return { file: undefined };
-  const names = target.replace(/<(char|block) \d+:\d+>$| \(deleted\)$/, '').split('/', 2048);
+  const names = target.replace(/<(char|block) \d+:\d+>$| \(deleted\)$/, '').split('/');
+  if (names.length > MAX_DEPTH) return undefined;
   const { root } = step.system.tree;
   const file = names.filter(Boolean).reduce((above, name) => above.child(name), root);
   return { file, vouched: true };
@@ -98,6 +92,7 @@ export function needAccess(
     resolved: vouched || step.system.setting.image !== undefined,
     spelled: spelled === undefined ? undefined : slash(spelled),
     madeFrom: madeFrom(file),
+    temporary: file.temporary,
     ...more,
   });
 }
@@ -110,6 +105,14 @@ export function learnDirectory(step: Step, place: Place): void {
   if (!place.file || place.file.facts.type !== undefined) return;
   place.file.learn({ type: S_IFDIR });
   if (place.readable) needAccess(step, place, Access.READ);
+}
+
+function unplaced(step: Step, why: Assumption, { failed }: LookupOptions = {}): Place {
+  if (!failed) {
+    step.assumed = why;
+    step.suspect('CAP_DAC_OVERRIDE', 'uses a file that the trace does not name');
+  }
+  return { file: undefined };
 }
 
 function madeFrom(file: KnownFile): number | undefined {

@@ -10,6 +10,10 @@ import { checkMode } from '../files/permission.js';
 import { needAccess, placeOfPath, type Place } from '../files/place.js';
 import type { Step } from '../step.js';
 
+/**
+ * AppArmor asks only for `x` on the file named, unless the exec changes from one profile to another.
+ * Then it asks for these too, also of each interpreter; so they are granted, but not proven.
+ */
 const LOAD = Access.READ | Access.MMAP_EXEC;
 /** How often exec_binprm goes on from a script to its interpreter. */
 const MAX_INTERPRETERS = 5;
@@ -22,7 +26,6 @@ export function execute(step: Step, place: Place): void {
   place.file?.learn({ type: S_IFREG });
   checkMode(step, place.file, MAY_EXEC);
   needAccess(step, place, Access.EXEC);
-  // AppArmor asks for these as well when the program is the first under the profile.
   needAccess(step, place, LOAD, { proven: false });
   const program = loadInterpreters(step, place.file);
 
@@ -47,7 +50,7 @@ function loadInterpreters(step: Step, first: KnownFile | undefined): KnownFile |
     const place = placeOfPath(step, interpreter.path);
     const implied = `the ${interpreter.kind === 'elf' ? 'ELF ' : ''}interpreter of ${path}`;
     checkMode(step, place.file, MAY_EXEC);
-    needAccess(step, place, LOAD, { implied, kindUnknown: false });
+    needAccess(step, place, LOAD, { implied, kindUnknown: false, proven: false });
     if (interpreter.kind === 'elf') break;
     needAccess(step, place, Access.EXEC, { implied, kindUnknown: false, proven: false });
     program = place.file;

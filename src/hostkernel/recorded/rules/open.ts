@@ -13,7 +13,7 @@ import { makeFile } from './names.js';
 import { checkSpecialFile } from './special-files.js';
 
 export function open(step: Step, row: SyscallRow, use: PathUse, named: Place): void {
-  const { result, returned } = step.record;
+  const { result, returned, file, line } = step.record;
   const flags = openFlags(step, row, use);
   const unnamed = (flags & fs.O_TMPFILE) === fs.O_TMPFILE;
   const shown = placeOfTarget(step, result.kind === 'value' ? result.target : undefined);
@@ -22,8 +22,7 @@ export function open(step: Step, row: SyscallRow, use: PathUse, named: Place): v
   if (place.file && flags & fs.O_DIRECTORY) place.file.learn({ type: fs.S_IFDIR });
   if (place.file && unnamed) {
     // The kernel names such a file after its inode number.
-    const file = place.file.child('#0', false);
-    place = { file, spelled: spelled && `${spelled}/#0` };
+    place = { file: place.file.child('#0', false), spelled: spelled && `${spelled}/#0` };
   }
   if (place.file && !(flags & fs.O_PATH)) {
     checkOpen(
@@ -38,7 +37,12 @@ export function open(step: Step, row: SyscallRow, use: PathUse, named: Place): v
   if (returned === undefined) return;
   const readable = (openAccess(flags) & Access.READ) !== 0;
   const closeOnExec = (flags & fs.O_CLOEXEC) !== 0;
-  step.thread.descriptors.set(returned, { ...place, readable, closeOnExec });
+  step.thread.descriptors.set(returned, {
+    ...place,
+    readable,
+    closeOnExec,
+    openedAt: { file, line },
+  });
 }
 
 export function openFlags(step: Step, { name }: SyscallRow, use: PathUse): number {
@@ -52,6 +56,7 @@ function modeOf(step: Step, { name }: SyscallRow, { flags = 0 }: PathUse): numbe
 
 function checkOpen(step: Step, file: KnownFile, flags: number, mode: number | undefined): void {
   if (flags & fs.O_CREAT && (flags & fs.O_EXCL || isAbsent(file))) {
+    file.temporary = (flags & fs.O_EXCL) !== 0 && mode === 0o600;
     return makeFile(step, file, fs.S_IFREG, mode);
   }
   if (flags & fs.O_CREAT && file.unseen && file.facts.mode === undefined) {

@@ -14,6 +14,8 @@ const GUARDED_NAMESPACES =
   pr.CLONE_NEWNET |
   pr.CLONE_NEWTIME;
 
+/** strace -qq prints no line for a thread's end. */
+const ends: Rule = ({ system, record }) => system.exit(record.pid);
 const signals: Rule = (step) => signal(step, step.int(0));
 const inspects =
   (index: number): Rule =>
@@ -39,6 +41,8 @@ export const processRules: Rules = {
     if (kinds & pr.CLONE_NEWNS) step.need('CAP_SYS_CHROOT', reason);
     else if (kinds === 0) step.suspect('CAP_SYS_CHROOT', `joins what may be a mount namespace`);
   },
+  exit: ends,
+  exit_group: ends,
   getpid({ thread, record }) {
     thread.process.pid = record.returned ?? thread.process.pid;
   },

@@ -44,3 +44,15 @@ it('widens a name that the trace made, wherever it is, and shows that it did', a
   });
   expect(yaml).toMatch(/"\/data\/2024\/part-\[0-9\]\*".*:1 widened from \/data\/2024\/part-00017/);
 });
+
+it.each([
+  ['/srv/sedVjeMds', '/srv/sedh5LkHZ'],
+  ['/tmp/sj97z2yx', '/tmp/s5k_wi7k'],
+  ['/tmp/tmpd_etorji-journal', '/tmp/tmprmpj88sn-journal'],
+  ['/tmp/pip-build-a_9zz1qq', '/tmp/pip-build-00abcdef'],
+])('the temporary file %s stands for %s too', async (traced, next) => {
+  const { config } = await minimized(`open("${traced}", O_RDWR|O_CREAT|O_EXCL, 0600) = 3`, {
+    files: true,
+  });
+  expect(covers(config.files!.rules![0]!.path, next)).toBe(true);
+});
