@@ -86,6 +86,7 @@ class Parser {
     checkLimit(chain.length + 1, MAX_NESTING, 'nested includes', origin);
     const folder = searched ? this.baseFolder : dirname(origin.file);
     const files = filesAt(isAbsolute(name) ? name : join(folder, name));
+    checkLimit((this.used.includes += files?.length || 1), MAX_INCLUDES, 'includes', origin);
     if (files) return files.forEach((file) => this.includeFile(file, origin, scope, chain));
     const builtIn = searched ? BUILT_IN_INCLUDES.get(name) : undefined;
     if (builtIn !== undefined) return this.includeBuiltIn(include, builtIn, scope, chain);
@@ -96,7 +97,6 @@ class Parser {
   }
 
   private includeFile(file: string, origin: Origin, scope: Scope, chain: readonly string[]): void {
-    checkLimit(++this.used.includes, MAX_INCLUDES, 'includes', origin);
     const identity = realpathSync(file);
     if (chain.includes(identity))
       throw new InputError(`include cycle: ${file} includes itself`, origin);

@@ -80,7 +80,7 @@ function syscallsConfig(syscalls: SyscallPolicy): SyscallsConfig {
   };
 }
 
-export function conditionConfig({ index, op, mask, value }: ArgCondition): ArgConditionConfig {
+function conditionConfig({ index, op, mask, value }: ArgCondition): ArgConditionConfig {
   const hex = (number: bigint): string => `0x${number.toString(16)}`;
   if (mask !== undefined) return { index, op, mask: hex(mask), value: value ? hex(value) : 0 };
   return { index, op, value: value < 2n ** 32n ? Number(value) : hex(value) };

@@ -26,7 +26,7 @@ export interface Cell {
 
 const ANY_VALUE: ValueSet = { low: 0n, high: MAX_U64, mask: 0n, bits: 0n };
 const EVERYTHING: Region = Array<ValueSet>(6).fill(ANY_VALUE);
-const MAX_CELLS = 10_000;
+const MAX_CELLS = 4096;
 
 /** Splits all the arguments of one call into disjoint cells, by the first rule that matches. */
 export function partition(rules: readonly SyscallRule[]): Cell[] {
