@@ -6,7 +6,7 @@ import { fieldOf, itemsOf, numberOf, type Output } from '../syscalls/call.js';
 import { NS_PER_SECOND } from './tunables.js';
 
 /** Every host boots at 2023-11-14 22:13:20 UTC, so that the same input gives the same output. */
-export const BOOT_REALTIME_NS = 1_700_000_000n * 1_000_000_000n;
+const BOOT_REALTIME_NS = 1_700_000_000n * 1_000_000_000n;
 
 /** KTIME_MAX: a timer this far off never fires. */
 const FOREVER_NS = 2n ** 63n - 1n;

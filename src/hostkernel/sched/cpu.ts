@@ -108,8 +108,7 @@ export class Cpu {
 
   /** Every CPU ticks at the same instants. */
   startTick(): void {
-    if (this.tickTimer.pending) return;
-    this.engine.arm(this.tickTimer, TICK_NS - (this.engine.now % TICK_NS));
+    this.engine.armPeriodic(this.tickTimer, TICK_NS);
   }
 
   /** check_preempt_curr */

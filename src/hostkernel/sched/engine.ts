@@ -24,6 +24,14 @@ export class Engine {
     this.timers.set(timer, this.now + delayNs);
   }
 
+  /** Sets a timer, unless it is pending, for the next multiple of `periodNs`. */
+  armPeriodic(timer: Timer, periodNs: number): void {
+    if (timer.pending) return;
+    const delayNs = periodNs - (this.now % periodNs);
+    // Decades after boot, a short delay can be lost in rounding.
+    this.arm(timer, this.now + delayNs > this.now ? delayNs : delayNs + periodNs);
+  }
+
   cancel(timer: Timer): void {
     if (timer.slot >= 0 && !timer.daemon) this.live--;
     this.timers.remove(timer);

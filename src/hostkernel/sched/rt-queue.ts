@@ -41,10 +41,9 @@ export class RtQueue implements RunQueue {
   }
 
   charge(current: Task, ns: number): void {
-    const { engine } = this.cpu.scheduler;
     current.se.sliceUsedNs += ns;
     this.usedNs += ns;
-    if (!this.period.pending) engine.arm(this.period, RT_PERIOD_NS - (engine.now % RT_PERIOD_NS));
+    this.cpu.scheduler.engine.armPeriodic(this.period, RT_PERIOD_NS);
   }
 
   tick(current: Task): boolean {

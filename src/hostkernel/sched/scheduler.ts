@@ -14,6 +14,9 @@ import { isRealTime, type SchedAttributes } from './sched-entity.js';
 import { narrow, TaskGroup } from './task-group.js';
 import { bootTunables, DEFAULT_COSTS, type Costs, type Tunables } from './tunables.js';
 
+/** A timer that would expire this late never does. */
+const KTIME_MAX = 2 ** 63;
+
 export interface SchedObserver {
   /** A timer tick on a CPU that is running a task. */
   tick?(cpu: Cpu): void;
@@ -94,7 +97,7 @@ export class Scheduler {
   block(task: Task, timeoutNs: number | undefined): void {
     const { se } = task;
     if (se.runnable && se.workNs === 0) this.deactivate(task);
-    if (timeoutNs === undefined || timeoutNs === Infinity) return;
+    if (timeoutNs === undefined || this.now + timeoutNs >= KTIME_MAX) return;
     this.engine.arm((se.timeout ??= new Timer(() => wakeUp(task, 'timeout'))), timeoutNs);
   }
 

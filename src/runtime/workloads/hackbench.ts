@@ -44,6 +44,8 @@ function* main(task: Task, meter: Meter, shape: Shape): Steps {
   }
   meter.begin();
   yield syscall('close', gate.start[1]);
+  // The pipe ends when the last worker does. Sleeping in wait4 would wake it for every one.
+  yield syscall('read', gate.ready[0], BUFFER, 1);
   yield* reap(task, workers);
 }
 

@@ -4,7 +4,7 @@ import { NS_PER_MS } from '../tunables.js';
 import type { CfsQueue } from './cfs-queue.js';
 import { dequeueUpwards, enqueueUpwards } from './hierarchy.js';
 
-export const DEFAULT_PERIOD_NS = 100 * NS_PER_MS;
+const DEFAULT_PERIOD_NS = 100 * NS_PER_MS;
 
 export class Bandwidth {
   quotaNs = Infinity;
@@ -32,22 +32,18 @@ export class Bandwidth {
   consume(ns: number): void {
     if (this.quotaNs === Infinity) return;
     this.remainingNs -= ns;
-    if (!this.timer.pending) this.armTimer();
+    this.engine.armPeriodic(this.timer, this.periodNs);
   }
 
   hold(queue: CfsQueue): void {
     this.throttled.set(queue, this.engine.now);
   }
 
-  private armTimer(): void {
-    this.engine.arm(this.timer, this.periodNs - (this.engine.now % this.periodNs));
-  }
-
   private endPeriod(): void {
     this.stats.periods++;
     if (this.throttled.size > 0) this.stats.throttledPeriods++;
     this.remainingNs = Math.min(this.quotaNs, this.remainingNs + this.quotaNs);
-    if (this.exhausted) this.armTimer();
+    if (this.exhausted) this.engine.armPeriodic(this.timer, this.periodNs);
     else this.unthrottle();
   }
 
