@@ -6,7 +6,7 @@ import type { Host } from '../src/runtime/host.js';
 import { syscall } from '../src/runtime/workloads/workload.js';
 import { report } from './support/harness.js';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const TARGET_NS_PER_SWITCH = 1000;
 
 interface Cost {
@@ -14,18 +14,15 @@ interface Cost {
   readonly perSwitch: number;
 }
 
-const cases = {
-  yielding,
-  // The same number of messages in each.
-  small: () => hackbench(20, 100),
-  large: () => hackbench(200, 10),
-};
+// The first round only warms up.
 const results = Array.from({ length: ROUNDS + 1 }, () => ({
-  yielding: cases.yielding(),
-  small: cases.small(),
-  large: cases.large(),
+  yielding: yielding(),
+  single: hackbench(1, 200),
+  // The same number of messages in each.
+  small: hackbench(20, 100),
+  large: hackbench(200, 10),
 })).slice(1);
-const best = (name: keyof typeof cases, measure: keyof Cost): number =>
+const best = (name: keyof (typeof results)[number], measure: keyof Cost): number =>
   Math.min(...results.map((result) => result[name][measure]));
 
 report('scheduler, in CPU time', [
@@ -35,6 +32,12 @@ report('scheduler, in CPU time', [
     baseline: TARGET_NS_PER_SWITCH,
     unit: 'ns',
     target: 1,
+  },
+  {
+    name: 'a switch in hackbench with 1 group, with its pipe calls',
+    measured: best('single', 'perSwitch'),
+    baseline: TARGET_NS_PER_SWITCH,
+    unit: 'ns',
   },
   {
     name: 'a hackbench event, with 200 groups against 20',

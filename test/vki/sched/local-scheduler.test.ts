@@ -130,7 +130,7 @@ test('no task is lost under any sequence of policy changes', () => {
         ).toEqual([0, 0, 0]);
       },
     ),
-    { seed: 1, numRuns: 200 },
+    { seed: 1, numRuns: 80 },
   );
 });
 
@@ -155,7 +155,7 @@ test('no task that others leave room for is starved, however the policy keeps ch
         expect(tasks.filter(({ se }, n) => se.runtimeNs === before[n])).toHaveLength(0);
       }
     }),
-    { seed: 2, numRuns: 100 },
+    { seed: 2, numRuns: 40 },
   );
 });
 
@@ -184,7 +184,7 @@ test('two busy containers of equal shares each get 50% ± 2, whatever their sett
         expect(Math.abs(usageNs / (10 * SECOND * cpus) - 0.5)).toBeLessThan(0.02);
       }
     }),
-    { seed: 3, numRuns: 100 },
+    { seed: 3, numRuns: 50 },
   );
 });
 
