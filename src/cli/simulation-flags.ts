@@ -1,7 +1,7 @@
 /** The flags that vkscale's lock experiments share: the machine, and the length of a run. */
 import type { OptionFlag } from '@oclif/core/interfaces';
 import { type HardwareOptions, MAX_CORES } from '../tools/scale/hardware.js';
-import { DEFAULT_EVENTS, type RunOptions } from '../tools/scale/rig.js';
+import type { RunOptions } from '../tools/scale/rig.js';
 import { Flags } from './command.js';
 import { positiveFlag } from './figures-command.js';
 
@@ -13,6 +13,11 @@ export function coresFlag(fallback: string): OptionFlag<string> {
 export function kernelFlag(fallback: string): OptionFlag<string> {
   const summary = 'linux-2.6, solaris, freebsd, all, or a file; several with commas.';
   return Flags.string({ summary, default: fallback, helpValue: 'LIST' });
+}
+
+export function eventsFlag(fallback: number): OptionFlag<number> {
+  const summary = 'Events to measure each point over; more gives less noise.';
+  return Flags.integer({ summary, default: fallback, min: 1000, max: 1e9 });
 }
 
 export const SCHEDULER_FLAG = Flags.string({
@@ -30,12 +35,6 @@ export const SIMULATION_FLAGS = {
     default: 'numa',
   })(),
   'memory-latency': positiveFlag({ summary: 'Of one access, in units of 200 ns.', default: 1 }),
-  events: Flags.integer({
-    summary: 'Events to measure each point over; more gives less noise.',
-    default: DEFAULT_EVENTS,
-    min: 1000,
-    max: 1e9,
-  }),
   seed: Flags.integer({ summary: 'Seeds everything random.', default: 1 }),
 };
 

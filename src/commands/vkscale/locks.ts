@@ -10,7 +10,7 @@ import { LOCK_KINDS } from '../../hostkernel/locks/kinds.js';
 import { LOCK_SCHEDULERS } from '../../hostkernel/locks/lock-host.js';
 import { parseCores } from '../../tools/scale/hardware.js';
 import { locksFigures } from '../../tools/scale/locks/figures.js';
-import { simulateLocks } from '../../tools/scale/locks/simulate.js';
+import { LOCKS_EVENTS, simulateLocks } from '../../tools/scale/locks/simulate.js';
 import { loadLockWorkload, PRESET_NAMES, PRESETS } from '../../tools/scale/locks/workload.js';
 
 export default class Locks extends FiguresCommand {
@@ -34,6 +34,7 @@ export default class Locks extends FiguresCommand {
       min: 0,
     }),
     scheduler: shared.SCHEDULER_FLAG,
+    events: shared.eventsFlag(LOCKS_EVENTS),
     ...shared.SIMULATION_FLAGS,
     ...FIGURE_FLAGS,
   };

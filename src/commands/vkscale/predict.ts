@@ -6,7 +6,7 @@ import { parseCores } from '../../tools/scale/hardware.js';
 import { loadKernelProfiles } from '../../tools/scale/kernels/profile.js';
 import { predictionFigures } from '../../tools/scale/predict/figures.js';
 import { readSyscallMix } from '../../tools/scale/predict/mix.js';
-import { predictBottlenecks } from '../../tools/scale/predict/simulate.js';
+import { PREDICT_EVENTS, predictBottlenecks } from '../../tools/scale/predict/simulate.js';
 
 export default class Predict extends FiguresCommand {
   static override summary = "Name the kernel locks that a traced program's syscall mix would meet.";
@@ -27,6 +27,7 @@ export default class Predict extends FiguresCommand {
       helpValue: 'NAME',
     }),
     ...shared.WORKER_FLAGS,
+    events: shared.eventsFlag(PREDICT_EVENTS),
     ...shared.SIMULATION_FLAGS,
     ...FIGURE_FLAGS,
   };

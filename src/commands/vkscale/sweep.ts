@@ -13,7 +13,7 @@ import { parseCores } from '../../tools/scale/hardware.js';
 import { loadKernelProfiles } from '../../tools/scale/kernels/profile.js';
 import { BENCHMARK_NAMES } from '../../tools/scale/sweep/benchmarks.js';
 import { sweepFigures } from '../../tools/scale/sweep/figures.js';
-import { simulateSweep } from '../../tools/scale/sweep/simulate.js';
+import { SWEEP_EVENTS, simulateSweep } from '../../tools/scale/sweep/simulate.js';
 
 export default class Sweep extends FiguresCommand {
   static override summary = "Run a syscall benchmark over many cores, under a kernel's locks.";
@@ -41,6 +41,7 @@ export default class Sweep extends FiguresCommand {
     }),
     scheduler: shared.SCHEDULER_FLAG,
     ...shared.WORKER_FLAGS,
+    events: shared.eventsFlag(SWEEP_EVENTS),
     ...shared.SIMULATION_FLAGS,
     ...FIGURE_FLAGS,
   };

@@ -40,7 +40,6 @@ export interface Measurement {
 
 export type EventKind = 'instruction' | 'cacheMiss' | 'lockMiss' | 'store' | 'spin';
 
-export const DEFAULT_EVENTS = 100_000;
 /** The aware scheduler has settled when it has changed nothing for this long. */
 const SETTLED_NS = 3 * TICK_NS;
 const MAX_SEARCH_NS = 50 * TICK_NS;
@@ -70,10 +69,10 @@ export class Rig {
     scheduler.start(task, program);
   }
 
-  measure(): Measurement {
+  measure(defaultEvents: number): Measurement {
     const { scheduler } = this.kernel;
     const { aware } = this.host;
-    const events = this.options.events ?? DEFAULT_EVENTS;
+    const { events = defaultEvents } = this.options;
     if (aware) {
       const deadline = (): number => Math.min(aware.changedAt + SETTLED_NS, MAX_SEARCH_NS);
       scheduler.runUntil(() => scheduler.now >= deadline());

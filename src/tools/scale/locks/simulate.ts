@@ -1,6 +1,6 @@
 /** The lock-thrashing experiment: one worker a core, each running the workload's sections. */
 import { createLock, type LockKind } from '../../../hostkernel/locks/kinds.js';
-import type { LockScheduler } from '../../../hostkernel/locks/lock-host.js';
+import type { LockHost, LockScheduler } from '../../../hostkernel/locks/lock-host.js';
 import type { Lock } from '../../../hostkernel/locks/lock.js';
 import type { Steps } from '../../../hostkernel/sched/program.js';
 import { startProcess } from '../../../hostkernel/task/start.js';
@@ -33,6 +33,9 @@ export interface LocksResult extends Curves<LockSetup> {
   /** The machine of the largest run. */
   readonly hardware: Topology;
 }
+
+/** Enough to place the flat top of a speedup curve. */
+export const LOCKS_EVENTS = 100_000;
 
 export function simulateLocks(workload: LockWorkload, options: LocksOptions): LocksResult {
   const { cores, locks = ['ticket'], schedulers = ['default'] } = options;
@@ -70,29 +73,34 @@ function measure(
   const drawNonCritical = weightedDraw(workload.nonCritical, weightOf, kernel.random);
   const drawCritical = weightedDraw(critical, ({ section }) => weightOf(section), kernel.random);
 
-  function* execute({ interval, misses = 0 }: Section): Steps {
-    host.counts.instruction += misses + 1;
-    for (let left = misses; left > 0; left--) {
-      yield interval * UNIT_NS;
-      yield host.banks.missAnywhere();
-    }
-    yield interval * UNIT_NS;
-  }
-
-  function* work(task: Task): Steps {
-    for (;;) {
-      yield* execute(drawNonCritical());
-      const { section, lock } = drawCritical();
-      yield* lock.acquire(task);
-      yield* execute(section);
-      yield* lock.release(task);
-      rig.operations++;
-    }
-  }
-
   for (let worker = 0; worker < cores; worker++) {
     const task = started(startProcess(kernel, { flags: 0 }));
-    rig.start(task, work(task));
+    rig.start(task, work(rig, task, drawNonCritical, drawCritical));
   }
-  return rig.measure();
+  return rig.measure(LOCKS_EVENTS);
+}
+
+function* work(
+  rig: Rig,
+  task: Task,
+  drawNonCritical: () => Section,
+  drawCritical: () => { section: Section; lock: Lock },
+): Steps {
+  for (;;) {
+    yield* execute(rig.host, drawNonCritical());
+    const { section, lock } = drawCritical();
+    yield* lock.acquire(task);
+    yield* execute(rig.host, section);
+    yield* lock.release(task);
+    rig.operations++;
+  }
+}
+
+function* execute(host: LockHost, { interval, misses = 0 }: Section): Steps {
+  host.counts.instruction += misses + 1;
+  for (let left = misses; left > 0; left--) {
+    yield interval * UNIT_NS;
+    yield host.banks.missAnywhere();
+  }
+  yield interval * UNIT_NS;
 }

@@ -36,7 +36,7 @@ export async function readSyscallMix(
       const shape = shapeOf(record);
       const key = `${shape.name} ${shape.on}`;
       const entry = counts.get(key) ?? { ...shape, count: 0 };
-      entry.count += 1;
+      entry.count += record.count ?? 1;
       counts.set(key, entry);
     },
   });

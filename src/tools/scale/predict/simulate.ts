@@ -38,6 +38,7 @@ export interface Prediction extends Curves<{ readonly kernel: string }> {
   readonly bottlenecks: readonly Suspect[];
 }
 
+export const PREDICT_EVENTS = 50_000;
 const LIKELY_WAIT_SHARE = 0.05;
 
 export function predictBottlenecks(mix: readonly MixEntry[], options: PredictOptions): Prediction {
@@ -80,7 +81,7 @@ function measure(
     }
   }
   for (const task of createWorkers(kernel, cores, options)) rig.start(task, program(task));
-  return rig.measure();
+  return rig.measure(PREDICT_EVENTS);
 }
 
 function demandFor(

@@ -18,7 +18,8 @@ const MODE = 0o600;
 const MAPPED_BYTES = 500 * 2 ** 20;
 /** Where a structure would be that the emulator does not read. */
 const ADDRESS = 0x1000;
-const BLOCK = 'x'.repeat(512);
+/** Zeros, which the emulator need not store. */
+const BLOCK = '\0'.repeat(512);
 const INITIAL_FILES = 10;
 
 export const BENCHMARKS = {
@@ -46,7 +47,7 @@ export const BENCHMARKS = {
     ...onFile(
       () => '/counter',
       function* (worker, fd) {
-        yield* worker.call('pwrite64', fd, '1', 1, 0);
+        yield* worker.call('pwrite64', fd, BLOCK, 8, 0);
       },
     ),
     adds: {

@@ -39,6 +39,9 @@ export interface SweepResult extends Curves<SweepSetup> {
   readonly containers?: number;
 }
 
+/** A benchmark's operations are much alike, so few are needed. */
+export const SWEEP_EVENTS = 15_000;
+
 export function simulateSweep(name: BenchmarkName, options: SweepOptions): SweepResult {
   const { cores, containers, locks = ['native'], schedulers = ['default'] } = options;
   const hardware = hardwareFor(Math.max(...cores), options);
@@ -72,7 +75,7 @@ export function simulateSweep(name: BenchmarkName, options: SweepOptions): Sweep
     createWorkers(rig.kernel, count, placement).forEach((task, id) => {
       rig.start(task, repeat(benchmark, new Worker(task, id, work), rig));
     });
-    return rig.measure();
+    return rig.measure(SWEEP_EVENTS);
   };
   const curves = measureCurves(setups, cores, run, options.onProgress);
   return { simulated: true, benchmark: name, hardware, containers, ...curves };
