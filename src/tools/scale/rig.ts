@@ -89,12 +89,9 @@ export class Rig {
     const { engine } = this.kernel.scheduler;
     const [lastEvent, end] = [engine.events + events, engine.now + ns];
     this.operations = 0;
-    const done = (): boolean =>
-      engine.events >= lastEvent &&
-      engine.now >= end &&
-      this.operations > 0 &&
-      this.operations % this.workers === 0;
-    if (!engine.runUntil(done)) throw new Error('every worker is waiting for a lock');
+    engine.runUntil(() => engine.events >= lastEvent && engine.now >= end);
+    const last = (Math.floor(this.operations / this.workers) + 1) * this.workers;
+    if (!engine.runUntil(() => this.operations >= last)) throw new Error('the workers are stuck');
   }
 
   private busyNs(): number {

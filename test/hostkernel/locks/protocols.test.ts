@@ -127,7 +127,7 @@ it("a mutex's waiter leaves its CPU idle, and an adaptive one's does not", () =>
 });
 
 it('an adaptive waiter sleeps when the holder is off its CPU', () => {
-  const { host, entered } = play('adaptive', { cpus: 1, tasks: [[[0, 5e7]], [[0, 1]]] });
+  const { host, entered } = play('adaptive', { cpus: 1, tasks: [[[0, 1e8]], [[2e7, 1]]] });
   expect(entered).toEqual([0, 1]);
   expect(host.statOf('lock').contentions).toBe(1);
   expect(host.counts.spin).toBe(0);

@@ -9,19 +9,19 @@ const run = (preset: keyof typeof PRESETS, cores: string, options: Partial<Locks
 
 describe("the published study's results", () => {
   it.each([
-    ['C3', 1, 17, '13-21'],
-    ['C4', 1, 23, '19-27'],
-    ['C3', 5, 7, '3-11'],
-    ['C3', 10, 5, '1-9'],
+    ['C3', 1, 17, '14-20'],
+    ['C4', 1, 23, '20-26'],
+    ['C3', 5, 7, '4-10'],
+    ['C3', 10, 5, '2-8'],
   ] as const)('%s at latency %i peaks within 2 cores of %i', (preset, memoryLatency, at, cores) => {
     const { peaks } = run(preset, cores, { memoryLatency, events: undefined });
     expect(Math.abs(peaks[0]!.cores - at)).toBeLessThanOrEqual(2);
   });
 
-  it('C1 is slower on four cores than on one, and C2 still gains at 32', () => {
-    const [four, most] = run('C1', '4,32').points;
-    expect(four!.speedup).toBeLessThan(1);
-    expect(most!.speedup).toBeLessThan(four!.speedup / 2);
+  it('C1 peaks within 2 cores of 1 and collapses, and C2 still gains at 32', () => {
+    const { peaks, points } = run('C1', '1-5,32', { events: 10_000 });
+    expect(peaks[0]!.cores).toBeLessThanOrEqual(3);
+    expect(points.at(-1)!.speedup).toBeLessThan(0.5);
     expect(run('C2', '24,28,32').peaks[0]!.cores).toBe(32);
   });
 

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { Kernel } from '../../../src/hostkernel/kernel.js';
 import { forkTask } from '../../../src/hostkernel/task/fork.js';
 import type { Task } from '../../../src/hostkernel/task/task.js';
-import { CLONE_NEWPID } from '../../../src/abi/constants/process.js';
+import { CLONE_NEWPID, CLONE_NEWUSER } from '../../../src/abi/constants/process.js';
 import { parseDocument } from '../../../src/input/document.js';
 import { kernelProfileOf, loadKernelProfiles } from '../../../src/tools/scale/kernels/profile.js';
 import { createWorkers } from '../../../src/tools/scale/kernels/workers.js';
@@ -68,7 +68,7 @@ it('moves the bottleneck to the lock that is still shared', () => {
 it("finds a task's copy of a lock by its pid namespace", () => {
   const kernel = new Kernel();
   const [a, b, a2] = createWorkers(kernel, 3, { containers: 2, privateLocks: ['mine'] });
-  const nested = forkTask(a!, { flags: CLONE_NEWPID }) as Task;
+  const nested = forkTask(a!, { flags: CLONE_NEWUSER | CLONE_NEWPID }) as Task;
   const owner = (task?: Task, name = 'mine') => kernel.text.lock_owner(task!, name);
   expect([a2, nested, b, kernel.init].map((task) => owner(task) === owner(a))).toEqual([
     true,

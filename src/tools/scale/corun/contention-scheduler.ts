@@ -84,6 +84,7 @@ export class ContentionScheduler implements SchedObserver {
   }
 
   private isStarving(task: Task): boolean {
+    if (task === task.se.cpu?.current) return false;
     return this.scheduler.now - (this.lastRan.get(task) ?? -Infinity) > STARVATION_NS;
   }
 
