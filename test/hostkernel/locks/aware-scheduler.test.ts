@@ -18,7 +18,9 @@ function bounds(search: BoundSearch, votes: number, waiting: (n: number) => numb
 const collapsingAbove = (peak: number) => (cores: number) => (cores > peak ? 0.8 : 0);
 
 it('doubles after two better readings, and steps back after two worse ones', () => {
-  expect(bounds(new BoundSearch(32), 10, collapsingAbove(4))).toEqual([1, 2, 2, 4, 4, 8, 8, 4, 4, 4]);
+  expect(bounds(new BoundSearch(32), 10, collapsingAbove(4))).toEqual([
+    1, 2, 2, 4, 4, 8, 8, 4, 4, 4,
+  ]);
 });
 
 it('is not turned back by one bad reading', () => {

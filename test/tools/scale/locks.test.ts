@@ -26,7 +26,7 @@ describe("the published study's results", () => {
   });
 
   it('after the collapse, the queues are at the lock and at its bank', () => {
-    const { waitShare, lockQueue, bankQueues, events } = run("C3", "32").points[0]!;
+    const { waitShare, lockQueue, bankQueues, events } = run('C3', '32').points[0]!;
     expect(waitShare).toBeCloseTo(0.7931, 1);
     expect(lockQueue).toBeGreaterThan(24);
     expect(bankQueues[0]).toBeGreaterThan(100 * bankQueues[1]!);
