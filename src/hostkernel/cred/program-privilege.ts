@@ -30,9 +30,14 @@ const VERSION_2_SIZE = 20;
 /** struct vfs_ns_cap_data. It counts only in the namespaces beneath the root that it names. */
 function fileCapabilities(inode: Inode, ns: UserNamespace): FileCapabilities | undefined {
   const value = Buffer.from(inode.xattrs?.get(XATTR_CAPABILITY) ?? []);
-  if (value.length < VERSION_2_SIZE) return undefined;
   const rootId = value.length >= VERSION_2_SIZE + 4 ? value.readUInt32LE(VERSION_2_SIZE) : 0;
   if (!isRootOver(inode.sb.userNamespace.uids.toKernel(rootId), ns)) return undefined;
+  return parseFileCapabilities(value);
+}
+
+/** The attribute's sets, in version 2 or 3 of its format. */
+export function parseFileCapabilities(value: Buffer): FileCapabilities | undefined {
+  if (value.length < VERSION_2_SIZE) return undefined;
   const set = (at: number): CapSet =>
     (BigInt(value.readUInt32LE(at)) | (BigInt(value.readUInt32LE(at + 8)) << 32n)) & CAP_FULL_SET;
   return { permitted: set(4), inheritable: set(8), effective: (value.readUInt32LE(0) & 1) !== 0 };

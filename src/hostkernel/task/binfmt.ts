@@ -8,13 +8,19 @@ import { lookupExecutable } from '../fs/open.js';
 import { PATH_MAX } from '../fs/walk.js';
 import type { Task } from './task.js';
 
-const BINPRM_BUF_SIZE = 256;
-const MAX_INTERPRETERS = 5;
+export const BINPRM_BUF_SIZE = 256;
+export const MAX_INTERPRETERS = 5;
 const ELF_HEADER_SIZE = 64;
-const PROGRAM_HEADER_SIZE = 56;
 const ET_EXEC = 2;
 const ET_DYN = 3;
 const PT_INTERP = 3;
+
+/** Where the fields of the ELF header and of a program header lie, by EI_CLASS. */
+const ELF_LAYOUTS = [
+  undefined,
+  { wide: false, phoff: 28, phnum: 44, phentsize: 32, offset: 4, filesz: 16 },
+  { wide: true, phoff: 32, phnum: 56, phentsize: 56, offset: 8, filesz: 32 },
+];
 
 /**
  * exec_binprm. No machine code is run, so an empty file, or one that begins with `ELF`, stands in
@@ -27,7 +33,7 @@ export function resolveProgram(task: Task, first: Path, reopenable: boolean): Pa
     const head = Buffer.from(data.read(0, BINPRM_BUF_SIZE));
     const start = head.toString('latin1', 0, 4);
     if (start === '' || start.startsWith('ELF')) return path;
-    if (start === '\x7fELF') return checkElf(task, data, head) ?? path;
+    if (start === '\x7fELF') return checkElf(task, data) ?? path;
     const name = start.startsWith('#!') ? scriptInterpreter(head) : undefined;
     if (name === undefined) return 'ENOEXEC';
     const next = reopenable ? openInterpreter(task, name) : 'ENOENT';
@@ -38,26 +44,39 @@ export function resolveProgram(task: Task, first: Path, reopenable: boolean): Pa
 }
 
 /** load_script. A name that runs off the end of the buffer may be cut short, and is not tried. */
-function scriptInterpreter(head: Buffer): string | undefined {
+export function scriptInterpreter(head: Buffer): string | undefined {
   const [matched, name] = /^#![ \t]*([^ \t\n\0]+)/.exec(decodeBytes(head)) ?? [];
   return matched !== undefined && matched.length < BINPRM_BUF_SIZE ? name : undefined;
 }
 
-/** load_elf_binary, as far as opening the dynamic loader of a 64-bit program. */
-function checkElf(task: Task, data: FileData, head: Buffer): Errno | undefined {
-  if (head.length < ELF_HEADER_SIZE || head[4] !== 2 || head[5] !== 1) return undefined;
+/** load_elf_binary, as far as opening the dynamic loader. */
+function checkElf(task: Task, data: FileData): Errno | undefined {
+  const loader = elfInterpreter((offset, length) => Buffer.from(data.read(offset, length)));
+  if (typeof loader !== 'object') return loader;
+  const opened = openInterpreter(task, loader.name);
+  return isErrno(opened) ? opened : undefined;
+}
+
+/** The PT_INTERP of a little-endian program of either word size. */
+export function elfInterpreter(
+  read: (offset: number, length: number) => Buffer,
+): { name: string } | 'ENOEXEC' | undefined {
+  const head = read(0, ELF_HEADER_SIZE);
+  const layout = ELF_LAYOUTS[head[4] ?? 0];
+  if (head.length < ELF_HEADER_SIZE || !layout || head[5] !== 1) return undefined;
   if (![ET_EXEC, ET_DYN].includes(head.readUInt16LE(16))) return 'ENOEXEC';
-  const size = head.readUInt16LE(56) * PROGRAM_HEADER_SIZE;
-  const table = Buffer.from(data.read(Number(head.readBigUInt64LE(32)), size));
+  const word = (bytes: Buffer, at: number): number =>
+    layout.wide ? Number(bytes.readBigUInt64LE(at)) : bytes.readUInt32LE(at);
+  const size = head.readUInt16LE(layout.phnum) * layout.phentsize;
+  const table = read(word(head, layout.phoff), size);
   if (size === 0 || table.length < size) return 'ENOEXEC';
-  for (let at = 0; at < size; at += PROGRAM_HEADER_SIZE) {
+  for (let at = 0; at < size; at += layout.phentsize) {
     if (table.readUInt32LE(at) !== PT_INTERP) continue;
-    const length = Number(table.readBigUInt64LE(at + 32));
+    const length = word(table, at + layout.filesz);
     if (length < 2 || length > PATH_MAX) return 'ENOEXEC';
-    const name = data.read(Number(table.readBigUInt64LE(at + 8)), length);
+    const name = read(word(table, at + layout.offset), length);
     if (name.at(-1) !== 0) return 'ENOEXEC';
-    const loader = openInterpreter(task, decodeBytes(name.subarray(0, name.indexOf(0))));
-    return isErrno(loader) ? loader : undefined;
+    return { name: decodeBytes(name.subarray(0, name.indexOf(0))) };
   }
   return undefined;
 }

@@ -16,7 +16,7 @@ export interface Rlimit {
   readonly hard: bigint;
 }
 
-const NO_LIMIT: Rlimit = { soft: RLIM_INFINITY, hard: RLIM_INFINITY };
+export const NO_LIMIT: Rlimit = { soft: RLIM_INFINITY, hard: RLIM_INFINITY };
 
 const EIGHT_MIB = 8n << 20n;
 

@@ -58,6 +58,7 @@ it('says when it cannot place a path', async () => {
 function elf(interpreter: string) {
   const head = Buffer.alloc(120);
   head.write('\x7fELF\x02\x01', 'latin1');
+  head.writeUInt16LE(3, 16);
   head.writeUInt32LE(64, 32);
   head.writeUInt16LE(1, 56);
   head.writeUInt32LE(3, 64);

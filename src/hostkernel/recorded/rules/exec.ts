@@ -2,7 +2,10 @@
 import { Access } from '../../../abi/access.js';
 import { capNames } from '../../../abi/capabilities.js';
 import { S_IFREG, S_ISGID, S_ISUID } from '../../../abi/constants/fs.js';
+import { XATTR_CAPABILITY } from '../../fs/attributes.js';
 import { MAY_EXEC } from '../../fs/permission.js';
+import { MAX_INTERPRETERS } from '../../task/binfmt.js';
+import { parseFileCapabilities } from '../../cred/program-privilege.js';
 import type { Ids } from '../cred.js';
 import { interpreterOf } from '../files/interpreter.js';
 import type { KnownFile } from '../files/known-file.js';
@@ -15,11 +18,6 @@ import type { Step } from '../step.js';
  * Then it asks for these too, also of each interpreter; so they are granted, but not proven.
  */
 const LOAD = Access.READ | Access.MMAP_EXEC;
-/** How often exec_binprm goes on from a script to its interpreter. */
-const MAX_INTERPRETERS = 5;
-const VFS_CAP_FLAGS_EFFECTIVE = 1;
-
-const interpreters = new WeakMap<object, ReturnType<typeof interpreterOf>>();
 
 export function execute(step: Step, place: Place): void {
   const { thread } = step;
@@ -43,9 +41,7 @@ function loadInterpreters(step: Step, first: KnownFile | undefined): KnownFile |
   let program = first;
   for (let depth = 0; program?.image && depth < MAX_INTERPRETERS; depth++) {
     const { image, path } = program;
-    if (!interpreters.has(image.identity))
-      interpreters.set(image.identity, interpreterOf(image.read()));
-    const interpreter = interpreters.get(image.identity);
+    const interpreter = interpreterOf(image);
     if (!interpreter) break;
     const place = placeOfPath(step, interpreter.path);
     const implied = `the ${interpreter.kind === 'elf' ? 'ELF ' : ''}interpreter of ${path}`;
@@ -84,14 +80,10 @@ function takeCredentials(step: Step, program: KnownFile | undefined): void {
 
 /** A program whose file capabilities are marked effective does not start without all of them. */
 function needFileCapabilities(step: Step, { image, path }: KnownFile): boolean {
-  const value = image?.xattrs?.get('security.capability');
-  if (!value || value.length < 12) return false;
-  const data = Buffer.from(value);
-  const high = data.length >= 20 ? data.readUInt32LE(12) : 0;
-  const permitted = (BigInt(high) << 32n) | BigInt(data.readUInt32LE(4));
-  if (data.readUInt32LE(0) & VFS_CAP_FLAGS_EFFECTIVE) {
-    for (const name of capNames(permitted))
-      step.need(name, `runs ${path}, which has it as a file capability`);
+  const value = Buffer.from(image?.xattrs?.get(XATTR_CAPABILITY) ?? []);
+  const { permitted = 0n, effective = false } = parseFileCapabilities(value) ?? {};
+  for (const name of effective ? capNames(permitted) : []) {
+    step.need(name, `runs ${path}, which has it as a file capability`);
   }
   return permitted !== 0n;
 }

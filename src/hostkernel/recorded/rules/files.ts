@@ -1,4 +1,5 @@
 /** Recorded calls on files that ask for more than the `paths` of their row can say. */
+import { XATTR_CAPABILITY } from '../../fs/attributes.js';
 import { MAY_READ, MAY_WRITE } from '../../fs/permission.js';
 import { lookUp } from '../files/lookup.js';
 import { checkMode, checkOwner } from '../files/permission.js';
@@ -45,7 +46,7 @@ function writesAttribute(step: Step): void {
   const name = step.string(1) ?? '';
   const file = step.places[0]?.file;
   const reason = `changes the attribute ${name}`;
-  if (name === 'security.capability') step.need('CAP_SETFCAP', reason);
+  if (name === XATTR_CAPABILITY) step.need('CAP_SETFCAP', reason);
   else if (name.startsWith('trusted.')) step.need('CAP_SYS_ADMIN', reason);
   else if (name === 'security.selinux') checkOwner(step, file, 'relabels');
   else if (name.startsWith('security.')) step.suspect('CAP_SYS_ADMIN', reason);
