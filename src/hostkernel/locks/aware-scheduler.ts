@@ -51,14 +51,7 @@ export class AwareScheduler implements SchedObserver {
       this.lockBound.add(task);
       this.splitDomains();
     }
-    const here = task.se.cpu;
-    const others = (cpu: Cpu): number => cpu.tasks.length - (cpu === here ? 1.5 : 0);
-    const target = this.scheduler.cpus
-      .slice(0, bound)
-      .reduce((best, cpu) => (others(cpu) < others(best) ? cpu : best));
-    if (target === here) return 0;
-    this.scheduler.migrate(task, target);
-    return MIGRATION_NS;
+    return this.moveToEmptiest(task, this.scheduler.cpus.slice(0, bound)) ? MIGRATION_NS : 0;
   }
 
   setWaiting(task: Task, waiting: boolean): void {
@@ -71,6 +64,7 @@ export class AwareScheduler implements SchedObserver {
   /** A task alone on its CPU is never switched out here, so a tick ends a slice too. */
   tick(cpu: Cpu): void {
     this.switched(cpu, cpu.current, cpu.current);
+    if (cpu.id < this.specialCores) this.evictOrdinary(cpu);
   }
 
   switched(cpu: Cpu, previous: Task | undefined, next: Task | undefined): void {
@@ -103,6 +97,25 @@ export class AwareScheduler implements SchedObserver {
       this.search.vote(waitedNs, sliceNs, this.lockBound.size, now);
       if (this.search.bound !== bound) this.splitDomains();
     }
+  }
+
+  /** An ordinary task that the set has grown over would stay behind the split in the balancer. */
+  private evictOrdinary(cpu: Cpu): void {
+    const ordinary = cpu.tasks.find((task) => !this.lockBound.has(task) && !task.se.preemptCount);
+    if (!ordinary) return;
+    const outside = this.scheduler.cpus.slice(this.specialCores);
+    if (!outside.some(({ tasks }) => tasks.length < cpu.tasks.length)) return;
+    this.moveToEmptiest(ordinary, outside);
+    this.scheduler.charge(ordinary, MIGRATION_NS);
+  }
+
+  /** Whether it moved. Its own CPU wins a tie. */
+  private moveToEmptiest(task: Task, cpus: readonly Cpu[]): boolean {
+    const here = task.se.cpu;
+    const others = (cpu: Cpu): number => cpu.tasks.length - (cpu === here ? 1.5 : 0);
+    const target = cpus.reduce((best, cpu) => (others(cpu) < others(best) ? cpu : best));
+    this.scheduler.migrate(task, target);
+    return target !== here;
   }
 
   /** The set and the other cores are balanced apart, or the balancer would undo the confinement. */

@@ -3,7 +3,7 @@
  * spent waiting, throughput goes as n(1 - p); n doubles for as long as that rises.
  */
 
-/** The waiting that each core of the set must have reported on: 256,000 cycles at 1.9 GHz. */
+/** A reading needs a vote for each core in use, covering this long each: 256,000 cycles. */
 const QUORUM_NS = 134_737;
 const CONFIRMATIONS = 2;
 /** A settled search starts again after this long, whatever happens. */
@@ -20,6 +20,7 @@ export class BoundSearch {
   private last = { cores: 0, throughput: 0 };
   private waitedNs = 0;
   private votedNs = 0;
+  private votes = 0;
   private movedAt = 0;
 
   constructor(private readonly maxCores: number) {}
@@ -29,12 +30,13 @@ export class BoundSearch {
     if (now - this.movedAt >= TIMEOUT_NS) return this.restart(now);
     this.waitedNs += waitedNs;
     this.votedNs += sliceNs;
-    if (this.votedNs <= this.bound * QUORUM_NS) return;
     const cores = Math.min(this.bound, tasks);
+    if (++this.votes < cores || this.votedNs <= this.bound * QUORUM_NS) return;
     const throughput = cores * (1 - this.waitedNs / this.votedNs);
     // Older votes fade.
     this.waitedNs /= 2;
     this.votedNs /= 2;
+    this.votes = 0;
     if (this.climbing) return this.climb(cores, throughput, tasks, now);
     const drift = Math.abs(throughput / this.last.throughput - 1);
     if (cores !== this.last.cores || drift > DRIFT) this.restart(now);
@@ -65,7 +67,7 @@ export class BoundSearch {
 
   private moveTo(bound: number, now: number): void {
     this.bound = bound;
-    this.waitedNs = this.votedNs = 0;
+    this.waitedNs = this.votedNs = this.votes = 0;
     this.movedAt = now;
   }
 }

@@ -41,7 +41,7 @@ export interface Measurement {
 export type EventKind = 'instruction' | 'cacheMiss' | 'lockMiss' | 'store' | 'spin';
 
 /** The aware scheduler has settled when it has changed nothing for this long. */
-const SETTLED_NS = 3 * TICK_NS;
+const SETTLED_NS = 4 * TICK_NS;
 const MAX_SEARCH_NS = 50 * TICK_NS;
 
 export class Rig {

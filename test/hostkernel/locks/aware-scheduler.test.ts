@@ -8,10 +8,11 @@ import type { Task } from '../../../src/hostkernel/task/task.js';
 
 const SLICE = 1e7;
 
-/** The bound after each vote, where `waiting` gives the share of a slice spent waiting. */
-function bounds(search: BoundSearch, votes: number, waiting: (n: number) => number, tasks = 32) {
-  return Array.from({ length: votes }, () => {
-    search.vote(waiting(search.bound) * SLICE, SLICE, tasks, 0);
+/** The bound after each round of votes, where `waiting` gives the share of a slice spent waiting. */
+function bounds(search: BoundSearch, rounds: number, waiting: (n: number) => number, tasks = 32) {
+  return Array.from({ length: rounds }, () => {
+    const waitedNs = waiting(search.bound) * SLICE;
+    for (let left = search.bound; left > 0; left--) search.vote(waitedNs, SLICE, tasks, 0);
     return search.bound;
   });
 }
@@ -43,7 +44,7 @@ it('searches again when the waiting changes, and after 30 seconds', () => {
   expect(search.bound).toBe(1);
 });
 
-it('confines the tasks that wait, and leaves the others where they are', () => {
+it('confines the tasks that wait, and gives the others a core outside the set', () => {
   const kernel = new Kernel({ cpus: 8 });
   const hardware = { chips: 1, coresPerChip: 8, memory: 'uma', keepsLines: false } as const;
   const host = new LockHost(kernel, { ...hardware, latencyNs: 10_000 }, 'aware');
@@ -57,12 +58,12 @@ it('confines the tasks that wait, and leaves the others where they are', () => {
     }
   }
   const tasks = Array.from({ length: 8 }, () => startProcess(kernel, { flags: 0 }) as Task);
-  tasks.forEach((task, id) => kernel.scheduler.start(task, program(task, id < 7)));
+  tasks.forEach((task, id) => kernel.scheduler.start(task, program(task, id > 0)));
   kernel.scheduler.engine.runFor(3e8);
 
   const { lockBound, specialCores } = host.aware!;
-  expect(tasks.map((task) => lockBound.has(task))).toEqual([...Array(7).fill(true), false]);
+  expect(tasks.map((task) => lockBound.has(task))).toEqual([false, ...Array(7).fill(true)]);
   expect(specialCores).toBeLessThan(7);
-  expect(Math.max(...tasks.slice(0, 7).map(({ se }) => se.cpu!.id))).toBe(specialCores - 1);
-  expect(tasks[7]!.se.migrations).toBe(0);
+  expect(Math.max(...tasks.slice(1).map(({ se }) => se.cpu!.id))).toBe(specialCores - 1);
+  expect(tasks[0]!.se.cpu!.id).toBeGreaterThanOrEqual(specialCores);
 });
