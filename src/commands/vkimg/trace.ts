@@ -1,0 +1,69 @@
+import { Args, BaseCommand, Flags } from '../../cli/command.js';
+import { parseDuration } from '../../input/quantity.js';
+import { safeLine } from '../../output/terminal.js';
+import { judgeRecording } from '../../runtime/record/outcome.js';
+import { recordTrace } from '../../runtime/record/record.js';
+import { containerToTrace } from '../../runtime/record/subject.js';
+
+export default class Trace extends BaseCommand {
+  static override summary = 'Record the syscalls of a real command or container';
+  static override description =
+    "Needs strace, and runc for a container. Records from the workload's own execve until it exits, the duration is over, the probe has ended, or Ctrl-C. Exits 1 if the workload or the probe failed; the trace is still written.";
+
+  static override args = {
+    command: Args.string({
+      description: 'after --: a command of the host, or the one to run in the container',
+      multiple: true,
+    }),
+  };
+
+  static override flags = {
+    output: Flags.string({ char: 'o', description: 'write the trace here', helpValue: 'FILE', required: true }),
+    bundle: Flags.string({ description: 'an OCI bundle', helpValue: 'DIR', exclusive: ['image', 'config'] }),
+    image: Flags.string({
+      description: 'an image archive or folder, or a .json file that describes one',
+      helpValue: 'ARCHIVE',
+      exclusive: ['config'],
+    }),
+    config: Flags.string({ description: 'a ctr.yaml, run without its vKI', helpValue: 'FILE' }),
+    duration: Flags.string({ description: 'stop after this long, as in 30s', helpValue: 'TIME' }),
+    probe: Flags.string({
+      description: "a shell command that exercises the workload, from the workload's network",
+      helpValue: 'COMMAND',
+    }),
+    runtime: Flags.string({ description: 'the OCI runtime, instead of runc', helpValue: 'PATH' }),
+  };
+
+  static override examples = [
+    { description: 'A command', command: 'vkimg trace -o pwgen.strace -- pwgen 16 1' },
+    {
+      description: 'An image, while it serves a page',
+      command: "vkimg trace -o web.strace --image nginx.tar --probe 'curl -fsS http://127.0.0.1/'",
+    },
+    { description: 'A bundle, for ten seconds', command: 'vkimg trace -o db.strace --bundle db --duration 10s' },
+  ];
+
+  async run(): Promise<number> {
+    const { argv, flags } = await this.parse(Trace);
+    const { output, probe, duration, runtime } = flags;
+    const command = argv.map(String);
+    const inContainer = (flags.bundle ?? flags.image ?? flags.config) !== undefined;
+    if (!inContainer && command.length === 0)
+      this.usageError('give what to trace: -- COMMAND, --bundle, --image or --config');
+    if (!inContainer && runtime) this.usageError('--runtime needs --bundle, --image or --config');
+    if (this.json && output === '-') this.usageError('--json needs -o to name a file');
+    // A bare number is seconds, as for sleep and timeout.
+    const durationMs = duration === undefined ? undefined : parseDuration(duration.replace(/^[\d.]+$/, '$&s')) / 1e6;
+
+    const subject = inContainer ? { container: await containerToTrace(flags, command), runtime } : { command };
+    const recording = await recordTrace(subject, {
+      ...{ output, probe, durationMs, quietStdout: this.json },
+      warn: (warnings) => this.printWarnings(warnings),
+    });
+    const { summary, warnings, status } = judgeRecording(recording, probe !== undefined);
+    this.printWarnings(warnings);
+    if (this.json) this.printResult(recording, () => summary);
+    else this.note(safeLine(summary));
+    return status;
+  }
+}
