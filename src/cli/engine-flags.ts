@@ -28,7 +28,9 @@ type EngineFlags = Partial<
 /** A flag of the other engine is refused, since it would be without effect. */
 export function wantsRunc(flags: EngineFlags): boolean {
   const real = flags.engine === 'runc';
-  const foreign = real ? (['host'] as const) : (['runtime', 'allow-unenforced', 'pid-file'] as const);
+  const foreign = real
+    ? (['host'] as const)
+    : (['runtime', 'allow-unenforced', 'pid-file'] as const);
   const given = foreign.find((name) => flags[name]);
   if (given) throw new InputError(`--${given} needs --engine ${real ? 'emulator' : 'runc'}`);
   return real;

@@ -57,6 +57,14 @@ export class Document {
     return new Document(path.reduce(childOf, this.tree));
   }
 
+  /** The document less one of its keys, in any letter case. The rest keeps its lines. */
+  without(key: string): Document {
+    const { value } = this.tree;
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) return this;
+    const kept = Object.entries(value).filter(([name]) => name.toLowerCase() !== key.toLowerCase());
+    return new Document({ ...this.tree, value: Object.fromEntries(kept) });
+  }
+
   /** A path that this document names, as the process can open it. */
   resolve(path: string): string {
     if (isAbsolute(path)) return path;

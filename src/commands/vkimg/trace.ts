@@ -18,8 +18,17 @@ export default class Trace extends BaseCommand {
   };
 
   static override flags = {
-    output: Flags.string({ char: 'o', description: 'write the trace here', helpValue: 'FILE', required: true }),
-    bundle: Flags.string({ description: 'an OCI bundle', helpValue: 'DIR', exclusive: ['image', 'config'] }),
+    output: Flags.string({
+      char: 'o',
+      description: 'write the trace here',
+      helpValue: 'FILE',
+      required: true,
+    }),
+    bundle: Flags.string({
+      description: 'an OCI bundle',
+      helpValue: 'DIR',
+      exclusive: ['image', 'config'],
+    }),
     image: Flags.string({
       description: 'an image archive or folder, or a .json file that describes one',
       helpValue: 'ARCHIVE',
@@ -40,7 +49,10 @@ export default class Trace extends BaseCommand {
       description: 'An image, while it serves a page',
       command: "vkimg trace -o web.strace --image nginx.tar --probe 'curl -fsS http://127.0.0.1/'",
     },
-    { description: 'A bundle, for ten seconds', command: 'vkimg trace -o db.strace --bundle db --duration 10s' },
+    {
+      description: 'A bundle, for ten seconds',
+      command: 'vkimg trace -o db.strace --bundle db --duration 10s',
+    },
   ];
 
   async run(): Promise<number> {
@@ -53,9 +65,12 @@ export default class Trace extends BaseCommand {
     if (!inContainer && runtime) this.usageError('--runtime needs --bundle, --image or --config');
     if (this.json && output === '-') this.usageError('--json needs -o to name a file');
     // A bare number is seconds, as for sleep and timeout.
-    const durationMs = duration === undefined ? undefined : parseDuration(duration.replace(/^[\d.]+$/, '$&s')) / 1e6;
+    const durationMs =
+      duration === undefined ? undefined : parseDuration(duration.replace(/^[\d.]+$/, '$&s')) / 1e6;
 
-    const subject = inContainer ? { container: await containerToTrace(flags, command), runtime } : { command };
+    const subject = inContainer
+      ? { container: await containerToTrace(flags, command), runtime }
+      : { command };
     const recording = await recordTrace(subject, {
       ...{ output, probe, durationMs, quietStdout: this.json },
       warn: (warnings) => this.printWarnings(warnings),

@@ -1,5 +1,6 @@
 import { Args, BaseCommand } from '../../cli/command.js';
 import { containerFlags, loadFromFlags } from '../../cli/container-flags.js';
+import { engineFlags, runFromFlags, wantsRunc } from '../../cli/engine-flags.js';
 import { formatEvent } from '../../runtime/event-text.js';
 import type { Emit } from '../../runtime/events.js';
 import { Host } from '../../runtime/host.js';
@@ -14,14 +15,22 @@ export default class Run extends BaseCommand {
 
   static override flags = {
     ...containerFlags,
+    ...engineFlags,
   };
 
   static override examples = [
     { description: 'See a denial by each layer', command: 'vkrun run --config examples/ctr.yaml' },
+    { description: 'Run the real program', command: 'vkrun run --engine runc --config web.yaml' },
   ];
 
   async run(): Promise<number> {
     const { args, flags } = await this.parse(Run);
+    if (wantsRunc(flags)) {
+      return runFromFlags(flags, args.id, {
+        warn: (warnings) => this.printWarnings(warnings),
+        emit: this.json ? (event): void => this.printJsonLine(event) : undefined,
+      });
+    }
     const { spec, warnings, host } = await loadFromFlags(flags, args.id);
     this.printWarnings(warnings);
     const emit: Emit = (event) =>

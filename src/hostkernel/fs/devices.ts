@@ -46,8 +46,7 @@ export function openDevice(task: Task, inode: Inode, flags: number): FileOps | E
 export function mayOpenDevice(task: Task, inode: Inode): Errno | undefined {
   if (inode.rdev === 0) return undefined;
   const type = inode.type === S_IFCHR ? 'c' : 'b';
-  const major = (inode.rdev >>> 8) & 0xfff;
-  const minor = (inode.rdev & 0xff) | ((inode.rdev >>> 12) & 0xfff00);
+  const { major, minor } = splitDevice(inode.rdev);
   for (let group: Cgroup | undefined = task.cgroup; group; group = group.parent) {
     const allowed = group.devices?.some(
       (rule) =>
@@ -63,6 +62,10 @@ export function mayOpenDevice(task: Task, inode: Inode): Errno | undefined {
 /** A device number as mknod takes it and stat gives it. */
 export function makedev(major: number, minor: number): number {
   return ((minor & 0xff) | (major << 8) | ((minor & ~0xff) << 12)) >>> 0;
+}
+
+export function splitDevice(rdev: number): { major: number; minor: number } {
+  return { major: (rdev >>> 8) & 0xfff, minor: (rdev & 0xff) | ((rdev >>> 12) & 0xfff00) };
 }
 
 /** A device that reads from `produce` and swallows what is written. */

@@ -58,7 +58,13 @@ export interface OciLinux {
   readonly maskedPaths?: readonly string[];
   readonly readonlyPaths?: readonly string[];
   readonly resources?: {
-    readonly devices?: readonly { allow: boolean; type?: string; major?: number; minor?: number }[];
+    readonly devices?: readonly {
+      allow: boolean;
+      access?: string;
+      type?: string;
+      major?: number;
+      minor?: number;
+    }[];
     readonly memory?: { readonly limit?: number | bigint };
     readonly cpu?: { shares?: number; quota?: number; period?: number; cpus?: string };
   };

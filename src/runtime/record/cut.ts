@@ -4,6 +4,8 @@ import { InputError } from '../../input/errors.js';
 
 const CHUNK_BYTES = 1 << 20;
 const LINE = /^(\d+) +(?:(\w+)\(|<\.\.\. (\w+) resumed>|(\+\+\+))?/;
+/** What strace puts between the halves of a call that another thread's line has split. */
+const SEAM = / <unfinished \.\.\.>\n\d+ +<\.\.\. \w+ resumed>/;
 
 export class WorkloadLines implements Iterable<Uint8Array> {
   /** Known once all has been read. */
@@ -52,7 +54,7 @@ export class WorkloadLines implements Iterable<Uint8Array> {
       return line;
     }
     if (!/^execve(at)?$/.test(begun ?? resumed ?? '')) return '';
-    this.attempt = begun ? line : this.attempt + line;
+    this.attempt = begun ? line : (this.attempt + line).replace(SEAM, '');
     this.failure = / = -1 (.*)\n$/.exec(line)?.[1] ?? this.failure;
     this.started = line.endsWith(' = 0\n');
     this.calls = Number(this.started);

@@ -56,7 +56,12 @@ export async function readDescription(path: string): Promise<DescribedImage> {
   return { image, settings: { ...options, ...(args.length > 0 && { args }) }, warnings };
 }
 
-function findArchive(document: Document, { archive, url }: Description, name: string, tag = 'latest'): string {
+function findArchive(
+  document: Document,
+  { archive, url }: Description,
+  name: string,
+  tag = 'latest',
+): string {
   const stem = posix.basename(name);
   const beside = [`${stem}-${tag}`, `${stem}_${tag}`, stem].flatMap((base) =>
     ['.tar', '.tar.gz', '.tgz'].map((extension) => base + extension),

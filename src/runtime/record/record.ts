@@ -43,6 +43,8 @@ export async function recordTrace(
   options: RecordOptions,
 ): Promise<Recording> {
   const { output, durationMs, probe, warn = (): void => undefined } = options;
+  if (durationMs !== undefined && !(durationMs > 0))
+    throw new InputError('the duration must be more than 0');
   checkWritable(output);
   requireTool('strace');
   if (probe !== undefined && 'container' in subject) requireTool('nsenter');
@@ -71,12 +73,12 @@ async function awaitEnd(
   workspace: Workspace,
   { durationMs = Infinity, probe: command }: RecordOptions,
 ): Promise<Ending> {
-  if (!(durationMs > 0)) throw new InputError('the duration must be more than 0');
   const deadline = performance.now() + durationMs;
   const interrupted = (): boolean =>
     workspace.interruption !== undefined || performance.now() >= deadline;
   const over = (): boolean => interrupted() || tracing.hasEnded();
-  const probe = command === undefined ? undefined : await startProbe(command, tracing, workspace, over);
+  const probe =
+    command === undefined ? undefined : await startProbe(command, tracing, workspace, over);
   await until(() => over() || probe?.status() !== undefined);
   const byItself = tracing.hasEnded();
   // A probe may end the workload itself, as `redis-cli shutdown` does.

@@ -44,8 +44,13 @@ export async function traceCommand(
   const path = findTool(program);
   if (!path) throw new InputError(`there is no program ${quote(program)} that can be run`);
   const trial = await runTool([requireTool('strace'), '-o', '/dev/null', '/bin/sh', '-c', ':']);
-  if (!trial.ok) throw new InputError(`strace does not work here (${trial.output}); ${CANNOT_TRACE}`);
-  const tracer = await startTracer(['--', path, ...args], workspace, ['inherit', stdout, 'inherit']);
+  if (!trial.ok)
+    throw new InputError(`strace does not work here (${trial.output}); ${CANNOT_TRACE}`);
+  const tracer = await startTracer(['--', path, ...args], workspace, [
+    'inherit',
+    stdout,
+    'inherit',
+  ]);
   return { ...tracer, joinNetwork: () => [] };
 }
 
@@ -111,7 +116,10 @@ async function startTracer(
     ...{ stdio, detached: stdio[0] === 'ignore', reject: false, buffer: false },
   });
   let messages = '';
-  child.stderr?.on('data', (chunk: Buffer) => (messages = (messages + String(chunk)).slice(0, 4096)));
+  child.stderr?.on(
+    'data',
+    (chunk: Buffer) => (messages = (messages + String(chunk)).slice(0, 4096)),
+  );
   let ended = false;
   const result = child.finally(() => (ended = true));
   if (child.pid === undefined) throw new InputError(`strace: ${(await result).originalMessage}`);

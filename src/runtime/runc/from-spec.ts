@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { capNames } from '../../abi/capabilities.js';
 import { S_IFBLK, S_IFCHR, S_IFIFO, S_IFMT } from '../../abi/constants/fs.js';
+import { splitDevice } from '../../hostkernel/fs/devices.js';
 import { InputError, type Warning } from '../../input/errors.js';
 import { type Image, resolveInImage } from '../../input/image/image.js';
 import { quote, unknownWord } from '../../input/suggest.js';
@@ -117,8 +118,7 @@ function mountOf(mount: MountSpec, files: readonly FileSpec[], warnings: Warning
 function devicesOf(files: readonly FileSpec[]): OciLinux['devices'] {
   return files.flatMap(({ path, mode, uid, gid, rdev = 0 }) => {
     const type = DEVICE_TYPES[mode & S_IFMT];
-    const numbers = { major: majorOf(rdev), minor: minorOf(rdev) };
-    return type ? [{ path, type, ...numbers, fileMode: mode & ~S_IFMT, uid, gid }] : [];
+    return type ? [{ path, type, ...splitDevice(rdev), fileMode: mode & ~S_IFMT, uid, gid }] : [];
   });
 }
 

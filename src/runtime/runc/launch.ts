@@ -43,15 +43,27 @@ export async function launch(
   await until(() => true, 0);
   if (workspace.interruption) return undefined;
 
-  const [state, log, pidFile] = [workspace.file('state'), workspace.file('log'), workspace.file('pid')];
+  const [state, log, pidFile] = [
+    workspace.file('state'),
+    workspace.file('log'),
+    workspace.file('pid'),
+  ];
   const runtime = [host.runtime, '--root', state, '--log', log, '--log-format', 'json'];
-  const [file = '', ...args] = [...prefix, ...runtime, 'run', '--pid-file', pidFile, workspace.name];
+  const [file = '', ...args] = [
+    ...prefix,
+    ...runtime,
+    'run',
+    '--pid-file',
+    pidFile,
+    workspace.name,
+  ];
   // In a session of its own, it gets Ctrl-C once, from here, and not from the terminal as well.
   const child = execa(file, args, {
     ...{ cwd: workspace.path, detached: true, reject: false, buffer: false },
     stdio: ['inherit', typeof stdout === 'function' ? 'pipe' : stdout, 'inherit'],
   });
-  if (typeof stdout === 'function' && child.stdout) createInterface(child.stdout).on('line', stdout);
+  if (typeof stdout === 'function' && child.stdout)
+    createInterface(child.stdout).on('line', stdout);
   let ended = false;
   const result = child.finally(() => (ended = true));
   workspace.defer(async () => {

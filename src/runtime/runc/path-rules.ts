@@ -87,7 +87,8 @@ function mountFor(target: Target, denied: AccessMask, setting: PathSetting): Out
   const outer = mountpoints.findLast((each) => isWithin(path, each));
   const kind = beneath ? 'directory' : 'file';
   if (outer === '/proc' || outer === '/sys') {
-    if (kernelFile(path) !== kind) return { cause: `${path} is not a fixed ${kind} of this kernel` };
+    if (kernelFile(path) !== kind)
+      return { cause: `${path} is not a fixed ${kind} of this kernel` };
     return hides ? 'masked' : 'readonly';
   }
   if (outer) return { cause: `${path} is on the mount at ${outer}` };
@@ -105,7 +106,9 @@ function mountFor(target: Target, denied: AccessMask, setting: PathSetting): Out
 }
 
 function holdsProgram(node: ImageNode): boolean {
-  return isFile(node) ? (node.mode & 0o111) !== 0 : [...node.children().values()].some(holdsProgram);
+  return isFile(node)
+    ? (node.mode & 0o111) !== 0
+    : [...node.children().values()].some(holdsProgram);
 }
 
 /** Undefined unless the glob is a list of plain paths and `DIR/**`. */

@@ -46,7 +46,9 @@ export async function runReal(
       : 1;
     const launched = await launch({ ...blueprint, config }, host, workspace, { stdout, warn });
     if (!launched) return statusOfSignal(workspace.interruption ?? 'SIGINT');
-    return supervise(launched, workspace, (hostPid) => emit?.({ event: 'start', container, hostPid }));
+    return supervise(launched, workspace, (hostPid) =>
+      emit?.({ event: 'start', container, hostPid }),
+    );
   });
   emit?.({ event: 'exit', container, status });
   return status;
@@ -83,7 +85,8 @@ async function supervise(
   workspace.onSignals(PASSED_SIGNALS, (signal) => launched.signal(signal));
   workspace.onEndingSignals((signal) => {
     const pid = launched.pid();
-    if (launched.hasEnded() || (pid && !isShieldedFrom(pid, signal))) return launched.signal(signal);
+    if (launched.hasEnded() || (pid && !isShieldedFrom(pid, signal)))
+      return launched.signal(signal);
     endedBy ??= signal;
     // A runtime that is still setting up would keep the signal to itself.
     if (pid) signalIfAlive(pid, 'SIGKILL');

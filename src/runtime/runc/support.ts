@@ -38,7 +38,10 @@ export async function probeHost(runtimeName = 'runc'): Promise<HostSupport> {
   const runtime = requireTool(runtimeName);
   const arch = ARCHES[process.arch];
   if (!arch) throw new InputError(`real containers need x86-64 or arm64, not ${process.arch}`);
-  const [version, privilege] = await Promise.all([runTool([runtime, '--version']), findPrivilege()]);
+  const [version, privilege] = await Promise.all([
+    runTool([runtime, '--version']),
+    findPrivilege(),
+  ]);
   const libseccomp = /^libseccomp: *(\S+)/m.exec(version.output)?.[1] ?? '0';
   const known = LIBSECCOMP_CALLS.find(
     ([release]) => libseccomp.localeCompare(release, 'en', { numeric: true }) >= 0,

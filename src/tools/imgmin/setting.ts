@@ -43,7 +43,7 @@ export async function openSetting({
 }
 
 /** As a runtime does: a user that /etc/passwd lacks gets group 0. */
-function resolveUser(text: string, image: Image | undefined): RecordedUser {
+export function resolveUser(text: string, image: Image | undefined): RecordedUser {
   const [user = '', group, extra] = text.split(':');
   if (extra !== undefined) throw new InputError(`expected USER or USER:GROUP, not ${quote(text)}`);
   const [users, groups] = [database(image, '/etc/passwd'), database(image, '/etc/group')];

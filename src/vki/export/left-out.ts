@@ -44,7 +44,7 @@ function capabilityFlags(
   return [{ message, origin }];
 }
 
-function virtualKernelSettings({ scheduler, memory, isolate, origin }: Policy): Warning[] {
+export function virtualKernelSettings({ scheduler, memory, isolate, origin }: Policy): Warning[] {
   return Object.entries({ scheduler, memory, isolate: isolate[0] })
     .filter(([, value]) => value)
     .map(([key]) => ({ message: `"${key}" needs a virtual kernel, so it is left out`, origin }));
