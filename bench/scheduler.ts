@@ -7,6 +7,7 @@ import { syscall } from '../src/runtime/workloads/workload.js';
 import { report } from './support/harness.js';
 
 const ROUNDS = 3;
+const LOOPS = 10;
 const TARGET_NS_PER_SWITCH = 1000;
 
 interface Cost {
@@ -18,9 +19,8 @@ interface Cost {
 const results = Array.from({ length: ROUNDS + 1 }, () => ({
   yielding: yielding(),
   single: hackbench(1, 200),
-  // The same number of messages in each.
-  small: hackbench(20, 100),
-  large: hackbench(200, 10),
+  small: mean(Array.from({ length: 10 }, () => hackbench(20, LOOPS))),
+  large: hackbench(200, LOOPS),
 })).slice(1);
 const best = (name: keyof (typeof results)[number], measure: keyof Cost): number =>
   Math.min(...results.map((result) => result[name][measure]));
@@ -69,6 +69,13 @@ function hackbench(groups: number, loops: number): Cost {
   const host = newHost({}, 'hackbench');
   const { container } = start(host, { id: 'hackbench' }, { name: 'hackbench', groups, loops });
   return costOf(host, () => container.init.exited);
+}
+
+/** Ten small runs send as many messages as one large one, and fork as many tasks. */
+function mean(costs: readonly Cost[]): Cost {
+  const of = (measure: keyof Cost): number =>
+    costs.reduce((sum, cost) => sum + cost[measure], 0) / costs.length;
+  return { perEvent: of('perEvent'), perSwitch: of('perSwitch') };
 }
 
 function costOf({ kernel: { scheduler } }: Host, done: () => boolean): Cost {

@@ -13,6 +13,8 @@ describe.each([[[]], [['futex']]] as const)('with isolate: %j', (isolate) => {
     runScript(
       `${map('MAP_PRIVATE')}
       futex($word, FUTEX_WAIT, 1, NULL) = -1 EAGAIN
+      !store $word 1
+      futex($word, FUTEX_WAIT, 0, NULL) = -1 EAGAIN
       futex($word + 1, FUTEX_WAKE, 1) = -1 EINVAL
       futex(NULL, FUTEX_WAIT_PRIVATE, 0, NULL) = -1 EFAULT
       futex(NULL, FUTEX_WAKE, 1) = -1 EFAULT

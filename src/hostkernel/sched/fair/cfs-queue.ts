@@ -5,7 +5,7 @@ import { Heap } from '../heap.js';
 import type { EnqueueReason } from '../run-queue.js';
 import type { TaskGroup } from '../task-group.js';
 import { NS_PER_MS } from '../tunables.js';
-import { FairEntity, WEIGHT_SCALE } from './entity.js';
+import { earlier, FairEntity, WEIGHT_SCALE } from './entity.js';
 
 const MIN_WEIGHT = 2;
 const IDLE_MIN_GRANULARITY_NS = 0.75 * NS_PER_MS;
@@ -39,6 +39,11 @@ export class CfsQueue {
   /** The running entity, unless it is on its way out. */
   get running(): FairEntity | undefined {
     return this.current?.onQueue ? this.current : undefined;
+  }
+
+  /** The entity with the least vruntime, the running one included. */
+  get leftmost(): FairEntity | undefined {
+    return earlier(this.timeline.first, this.running);
   }
 
   enqueue(se: FairEntity, reason: EnqueueReason): void {
@@ -129,10 +134,7 @@ export class CfsQueue {
   }
 
   private updateMinVruntime(): void {
-    const least = Math.min(
-      this.running?.vruntime ?? Infinity,
-      this.timeline.first?.vruntime ?? Infinity,
-    );
-    if (least > this.minVruntime && least !== Infinity) this.minVruntime = least;
+    const { leftmost } = this;
+    if (leftmost && leftmost.vruntime > this.minVruntime) this.minVruntime = leftmost.vruntime;
   }
 }

@@ -1,11 +1,10 @@
 /** The choices that CFS makes within one queue. They are reached through the kernel's text. */
 import type { CfsQueue } from './cfs-queue.js';
-import type { FairEntity } from './entity.js';
+import { earlier, type FairEntity } from './entity.js';
 
 /** The least vruntime wins, unless a buddy is close enough behind to go first. */
 export function pickNextEntity(queue: CfsQueue): FairEntity | undefined {
-  const { running, timeline, next, last, skip } = queue;
-  const left = earlier(timeline.first, running);
+  const { running, timeline, leftmost: left, next, last, skip } = queue;
   if (!left) return undefined;
   if (next && !isAhead(queue, left, next)) return next;
   if (last && !isAhead(queue, left, last)) return last;
@@ -30,11 +29,4 @@ export function checkPreemptTick(queue: CfsQueue, current: FairEntity): boolean 
 export function isAhead(queue: CfsQueue, se: FairEntity, other: FairEntity): boolean {
   const lead = other.vruntime - se.vruntime;
   return lead > 0 && lead > queue.text.wakeup_gran(queue, se);
-}
-
-function earlier(
-  waiting: FairEntity | undefined,
-  running: FairEntity | undefined,
-): FairEntity | undefined {
-  return !waiting || (running && running.vruntime < waiting.vruntime) ? running : waiting;
 }

@@ -44,3 +44,11 @@ export class FairEntity extends HeapNode {
 export function taskWeight({ policy, nice }: SchedAttributes): number {
   return (policy === SCHED_IDLE ? IDLE_WEIGHT : (NICE_WEIGHTS[nice + 20] ?? 0)) * WEIGHT_SCALE;
 }
+
+/** The one with less vruntime. On a tie it is the turn of the one that waits. */
+export function earlier(
+  waiting: FairEntity | undefined,
+  running: FairEntity | undefined,
+): FairEntity | undefined {
+  return !waiting || (running && running.vruntime < waiting.vruntime) ? running : waiting;
+}
