@@ -1,5 +1,7 @@
 /** Runs a container's program from its start to its end. */
 import { exitGroup } from '../hostkernel/task/exit.js';
+import type { Task } from '../hostkernel/task/task.js';
+import type { ScriptLine } from '../trace/script.js';
 import { InputError, type Warning } from '../input/errors.js';
 import type { Container } from './container/container.js';
 import type { ContainerSpec, Program } from './container/spec.js';
@@ -14,6 +16,8 @@ export interface RunResult {
   readonly failures: number;
   readonly warnings: readonly Warning[];
 }
+
+type Outcome = Omit<RunResult, 'status'>;
 
 /** Creates the container, runs it, reports its exit and destroys it. */
 export async function runContainer(
@@ -37,19 +41,30 @@ export async function runProgram(
   program: Program,
   emit: Emit,
 ): Promise<RunResult> {
-  const { failures, warnings } = await execute(container, program, emit);
-  exitGroup(container.init, { code: 0 });
-  const exit = container.exitEvent();
-  if (!exit) throw new Error('the container outlived its first process');
+  return endProcess(container, container.init, await execute(container, program, emit), emit);
+}
+
+/** Has a process exit with 0, unless it has ended already, and reports how it ended. */
+export function endProcess(
+  container: Container,
+  task: Task,
+  { failures, warnings }: Outcome,
+  emit: Emit,
+): RunResult {
+  exitGroup(task, { code: 0 });
+  const exit = container.exitEvent(task);
+  if (!exit) throw new Error('a process outlived its exit');
   emit(exit);
   return { status: failures > 0 && !exit.signal ? 1 : exit.status, failures, warnings };
 }
 
-async function execute(
+/** Runs a program in the container's first process. With `stay`, a script's end is not its exit. */
+export async function execute(
   container: Container,
   program: Program,
   emit: Emit,
-): Promise<Omit<RunResult, 'status'>> {
+  stay = false,
+): Promise<Outcome> {
   if (program.kind === 'replay') {
     const { replayTrace } = await import('./replay/replay.js');
     return replayTrace(container, [program.trace], emit);
@@ -59,10 +74,22 @@ async function execute(
     runWorkload(container, program, emit);
     return { failures: 0, warnings: [] };
   }
-  const runner = new ScriptRunner(container.id, container.init, emit);
+  return runLines(container.id, container.init, program.lines, emit, stay);
+}
+
+/** Runs a script in a process. The calls that are still asleep at its end are interrupted. */
+export function runLines(
+  id: string,
+  task: Task,
+  lines: readonly ScriptLine[],
+  emit: Emit,
+  stay = false,
+): Outcome {
+  const runner = new ScriptRunner(id, task, emit);
   try {
-    runner.run(program.lines);
-    runner.finish();
+    runner.run(lines);
+    if (stay) runner.interrupt();
+    else runner.finish();
   } finally {
     runner.detach();
   }
@@ -76,7 +103,7 @@ export function skippedWarnings({ skipped }: ScriptRunner): Warning[] {
   return [{ message: `${which} did not run, because the task had ended`, origin: first.origin }];
 }
 
-function nothingToRun({ process }: ContainerSpec): string {
+export function nothingToRun({ process }: ContainerSpec): string {
   return process.args
     ? 'the emulator runs no machine code: run process.args with --engine runc, or give process.script, scriptFile, replay or workload'
     : 'there is nothing to run: give process.script, scriptFile, replay or workload';

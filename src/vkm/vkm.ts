@@ -52,8 +52,8 @@ export class Vkm {
   }
 
   /** Loads a vKI for the container whose first process is `init`. */
-  loadVki(id: string, init: Task, policy: Policy): Vki {
-    const { pidNamespace, cgroup } = init;
+  loadVki(id: string, init: Task, policy: Policy, cgroup = init.cgroup): Vki {
+    const { pidNamespace } = init;
     if (this.hookSets.length === 0) throw new Error('the vKM has been unloaded');
     if (pidNamespace.level !== 1) throw new Error(`${id} has no pid namespace of its own`);
     if (this.registry.has(pidNamespace)) throw new Error(`${id} already has a vKI`);

@@ -93,7 +93,7 @@ function checkTaskLimits(parent: Task): Errno | undefined {
   const exempt = (): boolean =>
     capableQuietly(parent, 'CAP_SYS_ADMIN') || capable(parent, 'CAP_SYS_RESOURCE');
   if (overProcessLimit(parent, 1) && !exempt()) return 'EAGAIN';
-  return init.pidNamespace.tasks.size >= sysctls.integer('kernel.threads-max')
+  return init.pidNamespace.taskCount >= sysctls.integer('kernel.threads-max')
     ? 'EAGAIN'
     : undefined;
 }

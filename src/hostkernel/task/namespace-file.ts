@@ -60,15 +60,15 @@ export class NamespaceFile implements PseudoFile {
 }
 
 /** Kept so that the links to one namespace lead to one inode, by which programs compare them. */
-const paths = new WeakMap<object, Path>();
+export const namespacePaths = new WeakMap<object, Path>();
 
 export function namespacePath(kernel: Kernel, kind: NamespaceKind, set: NamespaceSet): Path {
   const namespace = set[kind];
-  let path = paths.get(namespace);
+  let path = namespacePaths.get(namespace);
   if (!path) {
     path = anonymousPath(kernel.init, kind, S_IFREG | 0o444);
     path.dentry.inode.pseudo = { node: new NamespaceFile(kind, { [kind]: namespace }), scope: {} };
-    paths.set(namespace, path);
+    namespacePaths.set(namespace, path);
   }
   return path;
 }

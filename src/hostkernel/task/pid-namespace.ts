@@ -19,6 +19,8 @@ export class PidNamespace {
   readonly outermost: PidNamespace | undefined;
   /** Every task visible here, by its id in this namespace. */
   readonly tasks = new Map<number, Task>();
+  /** The ids of tasks that are stored away with their container, and so are not in `tasks`. */
+  readonly reserved = new Set<number>();
   lastPid = 0;
   /** Its init has exited, so no task can start in it any more. */
   dead = false;
@@ -37,6 +39,10 @@ export class PidNamespace {
     return [...(this.parent?.lineage ?? []), this];
   }
 
+  get taskCount(): number {
+    return this.tasks.size + this.reserved.size;
+  }
+
   /** Whether `other` is this namespace or one nested in it. */
   contains(other: PidNamespace | undefined): boolean {
     return other !== undefined && (other === this || this.contains(other.parent));
@@ -49,8 +55,9 @@ export class PidNamespace {
 
   /** The next free id, going round, or undefined if all below `pidMax` are taken. */
   nextPid(pidMax: number): number | undefined {
-    for (let pid = this.lastPid + 1; pid < pidMax; pid++) if (!this.tasks.has(pid)) return pid;
-    for (let pid = RESERVED_PIDS; pid < pidMax; pid++) if (!this.tasks.has(pid)) return pid;
+    const isFree = (pid: number): boolean => !this.tasks.has(pid) && !this.reserved.has(pid);
+    for (let pid = this.lastPid + 1; pid < pidMax; pid++) if (isFree(pid)) return pid;
+    for (let pid = RESERVED_PIDS; pid < pidMax; pid++) if (isFree(pid)) return pid;
     return undefined;
   }
 }

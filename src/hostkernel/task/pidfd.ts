@@ -4,7 +4,7 @@ import { anonymousPath, OpenFile, type FileOps } from '../fs/open-file.js';
 import type { Task } from './task.js';
 import type { ThreadGroup } from './thread-group.js';
 
-class Pidfd implements FileOps {
+export class Pidfd implements FileOps {
   constructor(readonly group: ThreadGroup) {}
 
   read(): 'EINVAL' {

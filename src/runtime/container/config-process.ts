@@ -1,6 +1,6 @@
 /** The `process` section of a ctr.yaml. */
 import type { Document } from '../../input/document.js';
-import { InputError } from '../../input/errors.js';
+import { InputError, type Origin } from '../../input/errors.js';
 import { readText } from '../../input/text.js';
 import { loadScript } from '../script/load.js';
 import { readMode } from './config-files.js';
@@ -57,13 +57,11 @@ function readProgram(document: Document, config: ProcessConfig): Program | undef
     document.fail([second], `a process runs one thing: give ${key} or ${second}, not both`);
   const origin = document.originOf(key ? [key] : []);
   const { script, scriptFile, replay, workload } = config;
-  if (script !== undefined)
-    return { kind: 'script', lines: inlineScript(document.at(['script']), script), origin };
+  if (script !== undefined) return scriptProgram(script, startOf(document.at(['script'])), origin);
   if (scriptFile !== undefined) {
-    const lines = readNamed(document.at(['scriptFile']), scriptFile, (file) =>
-      loadScript(readText(file), { file }),
+    return readNamed(document.at(['scriptFile']), scriptFile, (file) =>
+      scriptProgram(readText(file), { file }, origin),
     );
-    return { kind: 'script', lines, origin };
   }
   if (replay !== undefined) return { kind: 'replay', trace: document.resolve(replay), origin };
   return workload && { kind: 'workload', workload, origin };
@@ -71,8 +69,17 @@ function readProgram(document: Document, config: ProcessConfig): Program | undef
 
 /** A script that stands in a YAML file, with the lines of that file. */
 export function inlineScript(document: Document, text: string): ReturnType<typeof loadScript> {
+  return loadScript(text, startOf(document));
+}
+
+/** `text` begins at `start` in its file, and is asked for at `origin`. */
+export function scriptProgram(text: string, start: Origin, origin = start): Program {
+  return { kind: 'script', lines: loadScript(text, start), text, start, origin };
+}
+
+function startOf(document: Document): Origin {
   const { file, line } = document.originOf();
   // A block begins on the line after its `|`. Any other string is on its key's own line.
   const isBlock = document.rawText([])?.block === true;
-  return loadScript(text, { file, line: line && isBlock ? line + 1 : line });
+  return { file, line: line && isBlock ? line + 1 : line };
 }

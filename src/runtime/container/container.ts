@@ -12,9 +12,6 @@ import { Console } from './stdio.js';
 
 /** A container on a host, from its creation until it is destroyed. */
 export class Container {
-  readonly cgroup: Cgroup;
-  /** What its processes have written to their standard output and error. */
-  readonly console = new Console();
   vki: Vki | undefined;
 
   constructor(
@@ -22,9 +19,10 @@ export class Container {
     readonly spec: ContainerSpec,
     /** Its pid 1. */
     readonly init: Task,
-  ) {
-    this.cgroup = init.cgroup;
-  }
+    readonly cgroup: Cgroup = init.cgroup,
+    /** What its processes have written to their standard output and error. */
+    readonly console = new Console(),
+  ) {}
 
   get id(): string {
     return this.spec.id;

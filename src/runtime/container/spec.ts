@@ -92,10 +92,17 @@ export interface ProcessSpec {
 }
 
 export type Program = { readonly origin: Origin } & (
-  | { readonly kind: 'script'; readonly lines: readonly ScriptLine[] }
+  | ({ readonly kind: 'script' } & Script)
   | { readonly kind: 'replay'; readonly trace: string }
   | { readonly kind: 'workload'; readonly workload: WorkloadConfig }
 );
+
+/** `text` begins at `start` in its file. */
+export interface Script {
+  readonly lines: readonly ScriptLine[];
+  readonly text: string;
+  readonly start: Origin;
+}
 
 export interface WorkloadConfig {
   readonly name: string;

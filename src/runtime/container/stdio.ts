@@ -43,7 +43,7 @@ export class ConsolePipe extends Pipe {
   override readers = 1;
 
   constructor(
-    private readonly console: Console,
+    readonly console: Console,
     readonly stream: Stream,
   ) {
     super();

@@ -2,9 +2,10 @@
 import { dirname, join, resolve } from 'node:path';
 import { type Document, loadDocument } from '../../input/document.js';
 import type { Warning } from '../../input/errors.js';
+import { readText } from '../../input/text.js';
 import { loadPolicy, parsePolicyDocuments } from '../../vki/config/load.js';
 import type { Policy } from '../../vki/policy/policy.js';
-import { readNamed } from '../container/config-process.js';
+import { readNamed, scriptProgram } from '../container/config-process.js';
 import { checkId, defaultId, type LoadedContainer, openRootfs } from '../container/config.js';
 import type { ContainerSpec } from '../container/spec.js';
 import {
@@ -16,7 +17,7 @@ import {
 } from './config.js';
 import { readDevices, readNamespaces, readResources, readSysctl } from './linux.js';
 import { readMounts } from './mounts.js';
-import { readProcess, scriptProgram } from './process.js';
+import { readProcess } from './process.js';
 import { stackPolicies } from './stack-policies.js';
 import { unmodelledSettings } from './unmodelled.js';
 
@@ -71,7 +72,7 @@ export function readBundle(document: Document, id: string): LoadedBundle & { roo
     sysctls: readSysctl(document, config, namespaces.hostNamespaces, warnings),
     resources: readResources(linux),
     policy: vki ? stackPolicies(base.policy, vki.policy) : base.policy,
-    process: { ...process, program: annotated(SCRIPT_ANNOTATION, scriptProgram) },
+    process: { ...process, program: annotated(SCRIPT_ANNOTATION, (file) => scriptProgram(readText(file), { file })) },
   };
   return {
     spec,

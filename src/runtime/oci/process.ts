@@ -5,9 +5,7 @@ import { NO_LIMIT, type Rlimit } from '../../hostkernel/task/rlimits.js';
 import type { Document } from '../../input/document.js';
 import type { Warning } from '../../input/errors.js';
 import { unknownWord } from '../../input/suggest.js';
-import { readText } from '../../input/text.js';
-import type { ProcessSpec, Program } from '../container/spec.js';
-import { loadScript } from '../script/load.js';
+import type { ProcessSpec } from '../container/spec.js';
 import type { CapabilitySetName, OciProcess } from './config.js';
 
 export function readProcess(
@@ -37,10 +35,6 @@ export function readProcess(
     oomScoreAdj: config.oomScoreAdj,
     args: config.args,
   };
-}
-
-export function scriptProgram(file: string): Program {
-  return { kind: 'script', lines: loadScript(readText(file), { file }), origin: { file } };
 }
 
 /** The specification makes an unknown capability a warning, and no error. */

@@ -7,6 +7,8 @@ import type { Call } from '../../hostkernel/syscalls/call.js';
 import { enterSyscall, resumeSyscall } from '../../hostkernel/syscalls/entry.js';
 import { syscallRow } from '../../hostkernel/syscalls/table.js';
 import { exitGroup, exitTask, killProcess } from '../../hostkernel/task/exit.js';
+import { abandonSyscall } from '../../hostkernel/syscalls/settle.js';
+import { wakeUp } from '../../hostkernel/syscalls/wait.js';
 import type { Task } from '../../hostkernel/task/task.js';
 import { InputError } from '../../input/errors.js';
 import type { CallLine, ScriptLine } from '../../trace/script.js';
@@ -73,8 +75,26 @@ export class ScriptRunner {
       else this.giveUp();
     }
     exitGroup(main, { code: 0 });
-    this.catchUp();
+    this.interrupt();
     this.detach();
+  }
+
+  /**
+   * Lets time pass, and then ends each sleep as a handled signal would, since no later line is coming
+   * to wake it. The lines that waited behind it run.
+   */
+  interrupt(): void {
+    this.catchUp();
+    for (this.drain(); this.inCall.size > 0; this.drain()) {
+      for (const [task, { call, origin }] of [...this.inCall].slice(0, 1)) {
+        const message = `${call.name} at ${placeOf(origin)} is still asleep at the script's end, so it is interrupted`;
+        task.kernel.notify({ event: 'interrupt', task, message, details: {} });
+        const asleep = task.call;
+        wakeUp(task, 'signal');
+        this.catchUp();
+        if (task.call === asleep) abandonSyscall(task);
+      }
+    }
   }
 
   /** Stops reporting, and leaves the tasks as they are. */

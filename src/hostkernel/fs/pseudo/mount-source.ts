@@ -3,9 +3,9 @@ import { S_IFDIR, S_IFLNK, S_IFREG } from '../../../abi/constants/fs.js';
 import type { Errno } from '../../../abi/errno.js';
 import { Cgroup } from '../../task/cgroup.js';
 import type { Task } from '../../task/task.js';
-import type { DirectorySource } from '../dentry.js';
+import type { Dentry, DirectorySource } from '../dentry.js';
 import { Inode } from '../inode.js';
-import { Superblock, type PseudoType } from '../superblock.js';
+import { Superblock, type FsType, type PseudoType } from '../superblock.js';
 import type { PseudoDirectory, PseudoInstance, PseudoNode, PseudoScope } from './node.js';
 import type { FixedDirectory, PseudoFiles } from './registry.js';
 
@@ -18,20 +18,38 @@ export function newPseudoFs(task: Task, type: PseudoType): Superblock {
     cgroup: { cgroup: task.namespaces.cgroup.root },
     cgroup2: { cgroup: task.namespaces.cgroup.root },
   };
-  fillPseudoFs(sb, type, scopes[type]);
+  sb.root.inode.mode = S_IFDIR | bindPseudoEntry(sb.root, scopes[type]).mode;
   return sb;
 }
 
-export function fillPseudoFs(sb: Superblock, type: PseudoType, scope: PseudoScope): void {
-  const node = rootNode(sb.kernel.pseudoFiles, type);
-  sb.root.inode.mode = S_IFDIR | node.mode;
-  sb.root.inode.pseudo = { node, scope };
-  sb.root.source = directorySource(sb, node, scope);
+/** Makes a dentry and its inode stand for what their name, in their parent, means in `scope`. */
+export function bindPseudoEntry(dentry: Dentry, scope: PseudoScope): PseudoNode {
+  const { inode, parent, name } = dentry;
+  const { kernel, type } = inode.sb;
+  const above = parent?.inode.pseudo;
+  const node = above
+    ? nodeBeneath(kernel.pseudoFiles, above, name, scope)
+    : rootNode(kernel.pseudoFiles, type);
+  inode.pseudo = { node, scope };
+  if ('lookup' in node) dentry.source = directorySource(inode.sb, node, scope);
+  return node;
 }
 
-function rootNode({ roots }: PseudoFiles, type: PseudoType): PseudoDirectory {
+/** The task, cgroup or descriptor that an entry is about may have gone since it was opened. */
+function nodeBeneath(
+  { roots }: PseudoFiles,
+  { node, scope: outer }: PseudoInstance,
+  name: string,
+  scope: PseudoScope,
+): PseudoNode {
+  if (scope.subject !== outer.subject) return roots.pid;
+  if (scope.cgroup !== outer.cgroup) return node;
+  return ('lookup' in node && node.lookup(outer, name)?.node) || { mode: 0 };
+}
+
+function rootNode({ roots }: PseudoFiles, type: FsType): PseudoDirectory {
   if (type === 'proc') return procRoot(roots.proc, roots.pid);
-  return type === 'sysfs' ? roots.sysfs : cgroupDirectory(roots[type]);
+  return type === 'cgroup' || type === 'cgroup2' ? cgroupDirectory(roots[type]) : roots.sysfs;
 }
 
 function directorySource(

@@ -51,7 +51,7 @@ export function sysinfo(call: Call): Outcome {
     bufferram: 0,
     totalswap: memory.swapPages * PAGE_SIZE,
     freeswap: free.swap * PAGE_SIZE,
-    procs: init.pidNamespace.tasks.size,
+    procs: init.pidNamespace.taskCount,
     mem_unit: 1,
   });
   return 0;

@@ -1,0 +1,49 @@
+/** The folder that holds a host's state, and who may have it. */
+import fs from 'node:fs';
+import { tmpdir, userInfo } from 'node:os';
+import { join } from 'node:path';
+import { InputError } from '../../input/errors.js';
+import { ifThere } from './lock.js';
+import { onFile } from './record-file.js';
+
+/** One for each user, and needing no privilege. */
+export function defaultRoot(): string {
+  const { VKERNEL_ROOT: chosen, XDG_RUNTIME_DIR: runtime } = process.env;
+  if (chosen) return chosen;
+  // After su, the variable may still name the folder of the user before.
+  const stats = runtime ? fs.statSync(runtime, { throwIfNoEntry: false }) : undefined;
+  if (runtime && stats && isOwn(stats)) return join(runtime, 'vkernel');
+  return join(tmpdir(), `vkernel-${process.geteuid?.() ?? userInfo().username}`);
+}
+
+/** False if it does not exist. Refuses one in which somebody else could have put state. */
+export function checkRoot(root: string): boolean {
+  const refuse = (reason: string): never => {
+    throw new InputError(`${reason}; give another --root`, { file: root });
+  };
+  const link = onFile(root, () => ifThere(() => fs.lstatSync(root)));
+  if (!link) return false;
+  const stats = onFile(root, () => fs.statSync(root));
+  if (!stats.isDirectory()) refuse('is not a directory');
+  if (!isOwn(stats)) refuse(`belongs to another user (uid ${stats.uid})`);
+  if (!isOwn(link) && link.uid !== 0) refuse(`is a link that another user made (uid ${link.uid})`);
+  if (stats.mode & 0o002 && !isEmpty(root)) refuse('can be written by every user');
+  return true;
+}
+
+/** Makes it if need be. An empty one is made private; one with files of the user's keeps its mode. */
+export function claimRoot(root: string): void {
+  if (!checkRoot(root)) {
+    onFile(root, () => fs.mkdirSync(root, { recursive: true, mode: 0o700 }));
+    checkRoot(root);
+  }
+  if (isEmpty(root)) onFile(root, () => fs.chmodSync(root, 0o700));
+}
+
+function isOwn({ uid }: fs.Stats): boolean {
+  return uid === (process.geteuid?.() ?? uid);
+}
+
+function isEmpty(root: string): boolean {
+  return onFile(root, () => fs.readdirSync(root)).length === 0;
+}
