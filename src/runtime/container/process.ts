@@ -9,6 +9,9 @@ import { InputError, type Origin } from '../../input/errors.js';
 import type { Container } from './container.js';
 import type { ProcessSpec } from './spec.js';
 
+/** Docker's, for a process that has none. */
+export const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
+
 export function prepareProcess(container: Container, task: Task, process: ProcessSpec): void {
   const cwd = lookupPath(task, { dirfd: AT_FDCWD, name: process.cwd }, { directory: true });
   task.fs.cwd = orRefuse(cwd, `cannot enter ${process.cwd}`, container.spec.origin);

@@ -38,8 +38,14 @@ export async function changeContainer<T>(
 
     const exit = container.exitEvent();
     if (exit && operation !== 'start') log.add(exit);
-    const next = operation === 'start' ? 'running' : life.status === 'creating' ? 'created' : life.status;
-    transaction.commit(scene, id, { ...life, ...log.save(), status: exit ? 'stopped' : next, creator: undefined });
+    const next =
+      operation === 'start' ? 'running' : life.status === 'creating' ? 'created' : life.status;
+    transaction.commit(scene, id, {
+      ...life,
+      ...log.save(),
+      status: exit ? 'stopped' : next,
+      creator: undefined,
+    });
     return result;
   });
 }

@@ -25,7 +25,12 @@ export type Warn = (warning: Warning) => void;
 
 const CREATE_HOOKS: readonly HookPoint[] = ['prestart', 'createRuntime', 'createContainer'];
 
-export async function createStored(store: Store, loaded: Creatable, hostSpec: HostSpec | undefined, warn: Warn): Promise<ContainerState> {
+export async function createStored(
+  store: Store,
+  loaded: Creatable,
+  hostSpec: HostSpec | undefined,
+  warn: Warn,
+): Promise<ContainerState> {
   const { spec, hooks = {} } = loaded;
   const { id, process } = spec;
   checkId(id);
@@ -37,7 +42,11 @@ export async function createStored(store: Store, loaded: Creatable, hostSpec: Ho
     const container = scene.host.create(spec);
     if (process.args && !process.program) findProgram(container, process.args);
     const life = newLife(loaded, container.init.pids[0] ?? 0);
-    transaction.commit(scene, id, hooked ? { ...life, status: 'creating', creator: ownProcessId() } : life);
+    transaction.commit(
+      scene,
+      id,
+      hooked ? { ...life, status: 'creating', creator: ownProcessId() } : life,
+    );
     const image = spec.image && resolve(spec.image.path);
     return { state: stateOf({ id, life, body: { spec: { image } } }), madeHost: !host };
   });
@@ -55,7 +64,12 @@ export async function createStored(store: Store, loaded: Creatable, hostSpec: Ho
 }
 
 /** With `force` it takes a container in any state, a damaged one, or none. */
-export async function deleteStored(store: Store, id: string, force: boolean, warn: Warn): Promise<void> {
+export async function deleteStored(
+  store: Store,
+  id: string,
+  force: boolean,
+  warn: Warn,
+): Promise<void> {
   const remove = (transaction: Transaction): ContainerRecord | undefined => {
     const entry = transaction.find(id);
     if (force && !entry) return undefined;
@@ -83,7 +97,10 @@ export async function deleteStored(store: Store, id: string, force: boolean, war
   await eachFailure(record.life.hooks, ['poststop'], state, (message) => warn({ message }));
 }
 
-function newLife({ spec, bundle, annotations = {}, hooks = {}, basePolicy, hasProcess = true }: Creatable, pid: number): Life {
+function newLife(
+  { spec, bundle, annotations = {}, hooks = {}, basePolicy, hasProcess = true }: Creatable,
+  pid: number,
+): Life {
   return {
     status: 'created',
     pid,

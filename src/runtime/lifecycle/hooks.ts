@@ -9,7 +9,11 @@ const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 const MAX_QUOTED = 1000;
 
 /** Runs them in order, and throws at the first that fails. */
-export async function runHooks(hooks: Hooks, points: readonly HookPoint[], state: ContainerState): Promise<void> {
+export async function runHooks(
+  hooks: Hooks,
+  points: readonly HookPoint[],
+  state: ContainerState,
+): Promise<void> {
   await eachFailure(hooks, points, state, (message) => {
     throw new InputError(message);
   });
@@ -22,7 +26,14 @@ export async function eachFailure(
   { ociVersion, id, status, pid, bundle, annotations }: ContainerState,
   onFailure: (message: string) => void,
 ): Promise<void> {
-  const input = JSON.stringify({ ociVersion, id, status, pid: pid || undefined, bundle, annotations });
+  const input = JSON.stringify({
+    ociVersion,
+    id,
+    status,
+    pid: pid || undefined,
+    bundle,
+    annotations,
+  });
   for (const point of points) {
     for (const [index, hook] of (hooks[point] ?? []).entries()) {
       const failure = await runHook(hook, input, bundle);
@@ -32,8 +43,13 @@ export async function eachFailure(
 }
 
 /** What went wrong, if anything. */
-async function runHook({ path, args = [], env, timeout }: Hook, input: string, cwd: string): Promise<string | undefined> {
-  if ([path, ...args, ...(env ?? [])].some((word) => word.includes('\0'))) return 'has a NUL character';
+async function runHook(
+  { path, args = [], env, timeout }: Hook,
+  input: string,
+  cwd: string,
+): Promise<string | undefined> {
+  if ([path, ...args, ...(env ?? [])].some((word) => word.includes('\0')))
+    return 'has a NUL character';
   const { execa } = await import('execa');
   const [argv0 = path, ...rest] = args;
   const child = execa(path, rest, {
@@ -54,11 +70,17 @@ async function runHook({ path, args = [], env, timeout }: Hook, input: string, c
     // What it has started may hold its output open.
     for (const stream of [child.stdout, child.stderr]) stream.destroy();
   };
-  const timer = timeout === undefined ? undefined : setTimeout(stop, Math.min(timeout * 1000, MAX_TIMEOUT_MS));
+  const timer =
+    timeout === undefined ? undefined : setTimeout(stop, Math.min(timeout * 1000, MAX_TIMEOUT_MS));
   const { failed, exitCode, signal, code, all } = await child;
   clearTimeout(timer);
   if (timedOut) return `timed out after ${timeout} s`;
   if (!failed || exitCode === 0) return undefined;
-  const how = exitCode !== undefined ? `exited with ${exitCode}` : signal ? `was killed by ${signal}` : `could not be run: ${code}`;
+  const how =
+    exitCode !== undefined
+      ? `exited with ${exitCode}`
+      : signal
+        ? `was killed by ${signal}`
+        : `could not be run: ${code}`;
   return all ? `${how}: ${all.slice(-MAX_QUOTED)}` : how;
 }

@@ -38,7 +38,10 @@ export interface ContainerInspection {
 interface VkiInspection {
   readonly policy: string;
   /** The calls that go straight to the host are counted; those of the other kinds are named. */
-  readonly syscalls: { readonly default: string; readonly host: number } & Record<Exclude<EntryKind, 'host'>, string[]>;
+  readonly syscalls: { readonly default: string; readonly host: number } & Record<
+    Exclude<EntryKind, 'host'>,
+    string[]
+  >;
   readonly ceiling: readonly string[];
   readonly files: {
     readonly default: string;
@@ -46,12 +49,17 @@ interface VkiInspection {
     readonly inodes: readonly { device: number; inode: number; names: string[] }[];
     readonly directories: number;
   };
-  readonly counters: Pick<Vki['counters'], 'calls' | 'denials' | 'escalations'> & { readonly rulesUsed: string[] };
+  readonly counters: Pick<Vki['counters'], 'calls' | 'denials' | 'escalations'> & {
+    readonly rulesUsed: string[];
+  };
   readonly subsystems: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 }
 
 /** `host` has none of its containers in memory. */
-export function inspectHost({ kernel, vkm }: Host, containers: readonly ContainerInspection[]): Inspection {
+export function inspectHost(
+  { kernel, vkm }: Host,
+  containers: readonly ContainerInspection[],
+): Inspection {
   return {
     machine: kernel.machine,
     uptimeNs: kernel.scheduler.now,
@@ -59,21 +67,38 @@ export function inspectHost({ kernel, vkm }: Host, containers: readonly Containe
     vkm: {
       loaded: vkm !== undefined,
       hooks: vkm?.hooks.names ?? [],
-      registry: containers.filter(({ vki }) => vki).map(({ pidNamespace, id }) => ({ pidNamespace, id })),
+      registry: containers
+        .filter(({ vki }) => vki)
+        .map(({ pidNamespace, id }) => ({ pidNamespace, id })),
       hostInodeBits: { file: vkm?.bits.file.size ?? 0, directory: vkm?.bits.directory.size ?? 0 },
     },
     containers,
   };
 }
 
-export function inspectContainer({ id, init, vki }: Container, status: Status): ContainerInspection {
+export function inspectContainer(
+  { id, init, vki }: Container,
+  status: Status,
+): ContainerInspection {
   const tasks = [...init.pidNamespace.tasks].map(([pid, { pids, comm, exited }]) => ({
     ...{ pid, hostPid: pids[0] ?? 0, comm, zombie: exited },
   }));
-  return { id, status, pidNamespace: init.pidNamespace.id, tasks, vki: vki ? inspectVki(vki) : null };
+  return {
+    id,
+    status,
+    pidNamespace: init.pidNamespace.id,
+    tasks,
+    vki: vki ? inspectVki(vki) : null,
+  };
 }
 
-function inspectVki({ policy, syscalls, files: { tables }, counters, subsystems }: Vki): VkiInspection {
+function inspectVki({
+  policy,
+  syscalls,
+  files: { tables },
+  counters,
+  subsystems,
+}: Vki): VkiInspection {
   const { arch } = policy;
   const kinds: Record<EntryKind, string[]> = { host: [], wrapper: [], denial: [], redirect: [] };
   for (const name of syscallNames(arch)) {
@@ -87,10 +112,16 @@ function inspectVki({ policy, syscalls, files: { tables }, counters, subsystems 
     files: {
       default: policy.files.default,
       rules: policy.files.rules.length,
-      inodes: [...tables.files].map(([{ sb, ino }, names]) => ({ device: sb.device, inode: ino, names: [...names.keys()] })),
+      inodes: [...tables.files].map(([{ sb, ino }, names]) => ({
+        device: sb.device,
+        inode: ino,
+        names: [...names.keys()],
+      })),
       directories: tables.directories.size,
     },
     counters: { calls, denials, escalations, rulesUsed: [...exercised].map(placeOf) },
-    subsystems: Object.fromEntries(Object.entries(subsystems).map(([name, each]) => [name, each.inspect()])),
+    subsystems: Object.fromEntries(
+      Object.entries(subsystems).map(([name, each]) => [name, each.inspect()]),
+    ),
   };
 }

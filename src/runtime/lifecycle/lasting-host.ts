@@ -17,9 +17,20 @@ import { eachRecord, Transaction } from '../state/transaction.js';
 import { changeContainer } from './change.js';
 import { type Creatable, createStored, deleteStored, type Warn } from './create.js';
 import { eachFailure, runHooks } from './hooks.js';
-import { type ContainerInspection, inspectContainer, inspectHost, type Inspection } from './inspect.js';
+import {
+  type ContainerInspection,
+  inspectContainer,
+  inspectHost,
+  type Inspection,
+} from './inspect.js';
 import { type ContainerState, stateOf } from './oci-state.js';
-import { type ExecOptions, execScript, parseSignal, signalContainer, startInit } from './processes.js';
+import {
+  type ExecOptions,
+  execScript,
+  parseSignal,
+  signalContainer,
+  startInit,
+} from './processes.js';
 import { checkTransition, statusOf } from './transitions.js';
 
 export interface LastingHostOptions {
@@ -64,7 +75,8 @@ export class LastingHost {
     const record = this.record(id);
     const { hooks, hasProcess } = record.life;
     checkTransition(id, record.life, 'start');
-    if (!hasProcess) throw new InputError(`cannot start container ${quote(id)}: its config has no "process"`);
+    if (!hasProcess)
+      throw new InputError(`cannot start container ${quote(id)}: its config has no "process"`);
     const state = stateOf(record);
     await runHooks(hooks, ['startContainer'], state).catch(async (error: unknown) => {
       await this.delete(id, { force: true });
@@ -76,7 +88,9 @@ export class LastingHost {
         emit?.(event);
       }),
     );
-    await eachFailure(hooks, ['poststart'], { ...state, status: 'running' }, (message) => this.warn({ message }));
+    await eachFailure(hooks, ['poststart'], { ...state, status: 'running' }, (message) =>
+      this.warn({ message }),
+    );
     return result;
   }
 
@@ -109,15 +123,25 @@ export class LastingHost {
   /** `signal` is a number, or a name with or without SIG. With `all`, every process gets it. */
   async kill(id: string, signal: string | number = 'TERM', { all = false } = {}): Promise<void> {
     const number = parseSignal(String(signal));
-    await changeContainer(this.store, id, 'kill', ({ container }) => signalContainer(container, number, all));
+    await changeContainer(this.store, id, 'kill', ({ container }) =>
+      signalContainer(container, number, all),
+    );
   }
 
   /** Swaps the vKI in one step. It cannot raise the ceiling, or loosen a bundle's own profile. */
   async update(id: string, policy: Policy): Promise<void> {
-    await changeContainer(this.store, id, 'update', ({ container: { vki }, life: { basePolicy } }) => {
-      if (!vki) throw new InputError(`cannot update container ${quote(id)}: it has no vKI, since the host has no vKM`);
-      vki.update(basePolicy ? stackPolicies(deserializePolicy(basePolicy), policy) : policy);
-    });
+    await changeContainer(
+      this.store,
+      id,
+      'update',
+      ({ container: { vki }, life: { basePolicy } }) => {
+        if (!vki)
+          throw new InputError(
+            `cannot update container ${quote(id)}: it has no vKI, since the host has no vKM`,
+          );
+        vki.update(basePolicy ? stackPolicies(deserializePolicy(basePolicy), policy) : policy);
+      },
+    );
   }
 
   /** Unloads its vKI and frees all that it held. */

@@ -20,7 +20,13 @@ export interface ContainerState {
   readonly owner: string;
 }
 
-export function stateOf({ id, life, body }: Omit<ContainerRecord, 'body'> & { readonly body: { readonly spec: Pick<SpecRecord, 'image'> } }): ContainerState {
+export function stateOf({
+  id,
+  life,
+  body,
+}: Omit<ContainerRecord, 'body'> & {
+  readonly body: { readonly spec: Pick<SpecRecord, 'image'> };
+}): ContainerState {
   const { bundle, created, annotations } = life;
   const status = statusOf(life);
   return {

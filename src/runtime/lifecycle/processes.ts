@@ -16,15 +16,19 @@ import { InputError } from '../../input/errors.js';
 import { quote, unknownWord } from '../../input/suggest.js';
 import type { ScriptLine } from '../../trace/script.js';
 import { formatValue } from '../../trace/strace/format.js';
-import { intValue, type Value } from '../../trace/value.js';
+import { intValue, type Value } from '../../trace/record.js';
 import type { Container } from '../container/container.js';
-import { withCapabilities } from '../container/process.js';
+import { DEFAULT_PATH, withCapabilities } from '../container/process.js';
 import type { ProcessSpec } from '../container/spec.js';
 import { type Emit, noticeEvent, syscallEvent } from '../events.js';
 import { endProcess, execute, runLines, type RunResult } from '../run.js';
 
 /** Runs the program, or else the execve of `args`. With `stay`, a program's end is not the container's. */
-export async function startInit(container: Container, stay: boolean, emit: Emit): Promise<RunResult> {
+export async function startInit(
+  container: Container,
+  stay: boolean,
+  emit: Emit,
+): Promise<RunResult> {
   const { init, spec } = container;
   const { program, args } = spec.process;
   const outcome = program
@@ -40,7 +44,9 @@ export async function startInit(container: Container, stay: boolean, emit: Emit)
 export function findProgram({ init, spec }: Container, [name = '']: readonly string[]): string {
   const variable = spec.process.env.findLast((each) => each.startsWith('PATH='));
   const search = variable?.slice('PATH='.length) ?? DEFAULT_PATH;
-  const candidates = name.includes('/') ? [name] : search.split(':').map((folder) => posix.join(folder, name));
+  const candidates = name.includes('/')
+    ? [name]
+    : search.split(':').map((folder) => posix.join(folder, name));
   const errors = candidates.map((path) => lookupExecutable(init, { dirfd: AT_FDCWD, name: path }));
   const found = candidates.find((_, index) => !isErrno(errors[index]));
   if (found !== undefined) return found;
@@ -48,12 +54,13 @@ export function findProgram({ init, spec }: Container, [name = '']: readonly str
   throw new InputError(`process.args cannot be executed: ${quote(name)}: ${why}`, spec.origin);
 }
 
-/** Docker's, for a process that has none. */
-const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
-
 /** How an `exec`'s process differs from the container's first. */
 export interface ExecOptions {
-  readonly user?: { readonly uid?: number; readonly gid?: number; readonly groups?: readonly number[] };
+  readonly user?: {
+    readonly uid?: number;
+    readonly gid?: number;
+    readonly groups?: readonly number[];
+  };
   readonly cwd?: string;
   /** Added to its bounding, permitted and effective sets. The vKI's ceiling still holds. */
   readonly capabilities?: readonly Capability[];
@@ -87,9 +94,11 @@ export function parseSignal(text: string): number {
 export function signalContainer({ init }: Container, signal: number, all: boolean): void {
   if (signal === 0) return;
   const { group } = init;
-  for (const other of all ? processesIn(init.pidNamespace) : []) if (other !== group) signalProcess(other, signal);
+  for (const other of all ? processesIn(init.pidNamespace) : [])
+    if (other !== group) signalProcess(other, signal);
   const untouched = !isCaught(group, signal) && !isIgnored(group, signal);
-  if (untouched && signalSet(signal) & ASKED_TO_STOP & ~init.blockedSignals) killProcess(init, signal);
+  if (untouched && signalSet(signal) & ASKED_TO_STOP & ~init.blockedSignals)
+    killProcess(init, signal);
   else signalProcess(group, signal);
 }
 
@@ -99,7 +108,11 @@ function processChanges(container: Container, options: ExecOptions): Partial<Pro
   const { uid = user.uid, gid = user.gid, groups = user.groups } = options.user ?? {};
   const { bounding = 0n, permitted = 0n, effective = 0n } = user;
   const added = capSet(options.capabilities ?? []);
-  const sets = { bounding: bounding | added, permitted: permitted | added, effective: effective | added };
+  const sets = {
+    bounding: bounding | added,
+    permitted: permitted | added,
+    effective: effective | added,
+  };
   const { uids, gids } = container.init.pidNamespace.userNamespace;
   if (uids.toKernel(uid) === undefined || gids.toKernel(gid) === undefined) {
     throw new InputError(`${uid}:${gid} is not a user and group that the container can have`);
@@ -115,7 +128,11 @@ function processChanges(container: Container, options: ExecOptions): Partial<Pro
 function execArgs(container: Container, args: readonly string[], emit: Emit): number {
   const { init, spec } = container;
   const text = (word: string): Value => ({ kind: 'string', bytes: encodeBytes(word) });
-  const values: Value[] = [text(findProgram(container, args)), { kind: 'array', items: args.map(text) }, intValue(0)];
+  const values: Value[] = [
+    text(findProgram(container, args)),
+    { kind: 'array', items: args.map(text) },
+    intValue(0),
+  ];
   init.cred = credBeforeExec(init, withCapabilities(container, spec.process.user));
   const call = enterSyscall(init, { name: 'execve', args: values });
   const written = `execve(${values.map((value) => formatValue(value)).join(', ')})`;

@@ -72,7 +72,10 @@ export function readBundle(document: Document, id: string): LoadedBundle & { roo
     sysctls: readSysctl(document, config, namespaces.hostNamespaces, warnings),
     resources: readResources(linux),
     policy: vki ? stackPolicies(base.policy, vki.policy) : base.policy,
-    process: { ...process, program: annotated(SCRIPT_ANNOTATION, (file) => scriptProgram(readText(file), { file })) },
+    process: {
+      ...process,
+      program: annotated(SCRIPT_ANNOTATION, (file) => scriptProgram(readText(file), { file })),
+    },
   };
   return {
     spec,

@@ -28,14 +28,18 @@ export type LoadedWatch = Omit<Watch, 'marks'> & { readonly tables: InodeTables 
 export function saveMarks(tables: InodeTables, numbering: Numbering, table: ObjectTable): Marks {
   const marks = [...tables.inodes()].flatMap((inode: Inode) => {
     const ref = numbering.of(inode);
-    const names = new Map([...(tables.files.get(inode) ?? []), ...(tables.directories.get(inode) ?? [])]);
+    const names = new Map([
+      ...(tables.files.get(inode) ?? []),
+      ...(tables.directories.get(inode) ?? []),
+    ]);
     return table[ref] ? [...names].map(([name, lasting]) => [ref, name, lasting] as const) : [];
   });
   return marks.sort(([a], [b]) => a - b);
 }
 
 export function restoreMarks(tables: InodeTables, marks: Marks, from: Loader): void {
-  for (const [inode, name, lasting] of marks) tables.remember(from.get(INODE, inode), name, lasting);
+  for (const [inode, name, lasting] of marks)
+    tables.remember(from.get(INODE, inode), name, lasting);
 }
 
 export function watchOf(id: string, { files }: Policy, tables: InodeTables): LoadedWatch {
@@ -43,7 +47,11 @@ export function watchOf(id: string, { files }: Policy, tables: InodeTables): Loa
   return { holders: [id], default: files.default, rules, tables };
 }
 
-export function saveWatches(watches: readonly LoadedWatch[], numbering: Numbering, table: ObjectTable): Watch[] {
+export function saveWatches(
+  watches: readonly LoadedWatch[],
+  numbering: Numbering,
+  table: ObjectTable,
+): Watch[] {
   const alike = new Map<string, Watch>();
   for (const { holders, tables, ...ruleSet } of watches) {
     const watch = { ...ruleSet, marks: saveMarks(tables, numbering, table) };
@@ -58,7 +66,11 @@ export function restoreWatch({ marks, ...watch }: Watch, vkm: Vkm, from: Loader)
   const origin = { file: 'a stored vKI' };
   const rules = watch.rules.map((rule) => ({ ...rule, origin }));
   const noTasks = new PidNamespace(0, undefined, vkm.kernel.init.cred.userNamespace);
-  const tables = new InodeTables({ default: watch.default, defaultOrigin: origin, rules }, vkm.bits, noTasks);
+  const tables = new InodeTables(
+    { default: watch.default, defaultOrigin: origin, rules },
+    vkm.bits,
+    noTasks,
+  );
   restoreMarks(tables, marks, from);
   return { ...watch, tables };
 }

@@ -30,7 +30,8 @@ export function parseRecord(text: string, file: string): unknown {
     throw new InputError(reason, { file });
   }
   if (version !== VERSION) throw new DamagedState(file, 'it has no valid version');
-  if (checksum !== digest(JSON.stringify(record ?? null))) throw new DamagedState(file, 'its checksum does not match');
+  if (checksum !== digest(JSON.stringify(record ?? null)))
+    throw new DamagedState(file, 'its checksum does not match');
   return record;
 }
 

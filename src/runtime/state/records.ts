@@ -35,7 +35,9 @@ export interface Footprint {
   /** The host's objects that its record refers to, which must stay though nothing else needs them. */
   readonly uses: readonly Ref[];
   /** What it adds to the host's memory totals, in pages, if anything. */
-  readonly memory?: Pick<MemoryCounts, 'anon' | 'file' | 'anonHuge' | 'fileHuge'> & { committed: number };
+  readonly memory?: Pick<MemoryCounts, 'anon' | 'file' | 'anonHuge' | 'fileHuge'> & {
+    committed: number;
+  };
   /** Whether it has kernel log records of its own. */
   readonly logs?: true;
 }

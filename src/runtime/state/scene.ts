@@ -71,7 +71,8 @@ export class Scene {
     const out = new Saver(kernel, numbering, { leaveOut: container?.cgroup });
     out.ref(TASK, kernel.init);
     out.ref(SUPERBLOCK, kernel.anonymousFs);
-    for (const ref of new Set(stored?.neighbours.flatMap(({ uses }) => uses))) out.ref(...loader.entry(ref));
+    for (const ref of new Set(stored?.neighbours.flatMap(({ uses }) => uses)))
+      out.ref(...loader.entry(ref));
     const initMemory = saveAddressSpaces([kernel.init], (file) => out.ref(OPEN_FILE, file));
     const objects = out.finish();
 
@@ -81,7 +82,9 @@ export class Scene {
       footprint: footprintOf(container, own),
     };
     const vki = container?.vki;
-    const watches = vki ? [...this.watches, watchOf(vki.binding.id, vki.policy, vki.files.tables)] : this.watches;
+    const watches = vki
+      ? [...this.watches, watchOf(vki.binding.id, vki.policy, vki.files.tables)]
+      : this.watches;
     const { log } = kernel;
     return {
       container: saved,
@@ -95,7 +98,10 @@ export class Scene {
         initMemory,
         log: { ...saveLog(log), nextSeq: log.nextSeq, retired: saveLog(log.retired) },
         watches: saveWatches(watches, numbering, objects),
-        counters: { ...pick(kernel.counters, ['device', 'mount', 'namespace']), object: numbering.last },
+        counters: {
+          ...pick(kernel.counters, ['device', 'mount', 'namespace']),
+          object: numbering.last,
+        },
         objects,
       },
     };
@@ -139,7 +145,8 @@ export class Scene {
       .map((watch) => restoreWatch(watch, vkm, this.loader));
 
     let records: LogRecord[] | undefined;
-    const theirs = (): LogRecord[] => (records ??= neighbours.filter(({ logs }) => logs).flatMap(logOf));
+    const theirs = (): LogRecord[] =>
+      (records ??= neighbours.filter(({ logs }) => logs).flatMap(logOf));
     vkm.hooks.install({ log_records: (original) => (log) => [...original(log), ...theirs()] });
   }
 }

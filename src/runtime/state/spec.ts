@@ -25,7 +25,12 @@ export interface SpecRecord extends Fields<ProcessSpec, typeof PROCESS_FIELDS> {
 
 type ProgramRecord =
   | Exclude<Program, { kind: 'script' }>
-  | { readonly kind: 'script'; readonly text: string; readonly start: Origin; readonly origin: Origin };
+  | {
+      readonly kind: 'script';
+      readonly text: string;
+      readonly start: Origin;
+      readonly origin: Origin;
+    };
 
 /** `image` is the stored path, for a container whose image has not been opened this time. */
 export function saveSpec({ spec, vki }: Container, image: string | undefined): SpecRecord {
@@ -37,14 +42,19 @@ export function saveSpec({ spec, vki }: Container, image: string | undefined): S
     image: spec.image ? resolve(spec.image.path) : image,
     policy: serializePolicy(vki?.policy ?? spec.policy),
     user: pick(user, ['uid', 'gid', 'groups']),
-    capabilities: user.bounding === undefined ? undefined : toDecimals({ ...none, ...user }, CAPABILITY_SETS),
+    capabilities:
+      user.bounding === undefined ? undefined : toDecimals({ ...none, ...user }, CAPABILITY_SETS),
     rlimits: [...rlimits].map(([resource, limit]) => [resource, saveRlimit(limit)]),
     program: program && saveProgram(program),
   };
 }
 
 /** What only setting up uses, such as mounts and files, comes back empty. */
-export function restoreSpec(id: string, record: SpecRecord, image: Image | undefined): ContainerSpec {
+export function restoreSpec(
+  id: string,
+  record: SpecRecord,
+  image: Image | undefined,
+): ContainerSpec {
   const { origin, user, capabilities, rlimits, program } = record;
   return {
     ...{ id, origin, image, policy: deserializePolicy(record.policy) },
@@ -54,7 +64,10 @@ export function restoreSpec(id: string, record: SpecRecord, image: Image | undef
       ...pick(record, PROCESS_FIELDS),
       user: { ...user, ...(capabilities && fromDecimals(capabilities, CAPABILITY_SETS)) },
       rlimits: new Map(rlimits.map(([resource, limit]) => [resource, restoreRlimit(limit)])),
-      program: program?.kind === 'script' ? scriptProgram(program.text, program.start, program.origin) : program,
+      program:
+        program?.kind === 'script'
+          ? scriptProgram(program.text, program.start, program.origin)
+          : program,
     },
   };
 }

@@ -35,7 +35,8 @@ export class Store {
     // Only a first commit that was cut short leaves a record without a host.
     if (host || this.recordNames().every((name) => name.endsWith('.1.json'))) return host;
     const late = readRecord<HostRecord>(this.hostFile);
-    if (!late) throw new DamagedState(this.hostFile, "it is missing, though containers' records are there");
+    if (!late)
+      throw new DamagedState(this.hostFile, "it is missing, though containers' records are there");
     return late;
   }
 
@@ -51,7 +52,7 @@ export class Store {
    * meanwhile, it reads again.
    */
   read<T>(reader: (host: HostRecord | undefined) => T, first = this.readHost()): T {
-    for (let host = first; ; ) {
+    for (let host = first; ;) {
       try {
         return reader(host);
       } catch (error) {
@@ -76,7 +77,11 @@ export class Store {
   }
 
   /** `container` must be in `host` under the host's generation. `replaced` is then of no more use. */
-  commit(host: HostRecord, container: ContainerRecord | undefined, replaced: Entry | undefined): void {
+  commit(
+    host: HostRecord,
+    container: ContainerRecord | undefined,
+    replaced: Entry | undefined,
+  ): void {
     const file = container && this.fileOf({ id: container.id, generation: host.generation });
     const next = `${this.hostFile}.new`;
     try {
@@ -109,7 +114,8 @@ export class Store {
   private sweep(host: HostRecord | undefined): void {
     const live = new Set(host?.containers.map((entry) => this.fileOf(entry)));
     const files = this.recordNames().map((name) => join(this.folder, name));
-    for (const file of [...files, `${this.hostFile}.new`]) if (!live.has(file)) fs.rmSync(file, { force: true });
+    for (const file of [...files, `${this.hostFile}.new`])
+      if (!live.has(file)) fs.rmSync(file, { force: true });
   }
 
   private recordNames(): string[] {

@@ -39,7 +39,10 @@ export class Transaction {
   record(id: string): ContainerRecord {
     const entry = this.find(id);
     if (entry) return this.store.readContainer(entry);
-    const other = nearest(id, this.entries.map((each) => each.id));
+    const other = nearest(
+      id,
+      this.entries.map((each) => each.id),
+    );
     const hint = other === undefined ? '' : `; did you mean ${quote(other)}?`;
     throw new InputError(`container ${quote(id)} does not exist${hint}`);
   }
@@ -47,7 +50,8 @@ export class Transaction {
   /** The host alone. `spec` makes a new one, and must be what an existing one was made from. */
   openHost(spec?: HostSpec): Scene {
     if (spec && this.host && digestOf(spec) !== this.madeFrom) {
-      const reason = 'the host here was made with other settings: leave out --host, or give another --root';
+      const reason =
+        'the host here was made with other settings: leave out --host, or give another --root';
       throw new InputError(reason, { file: this.store.root });
     }
     if (spec) this.madeFrom = digestOf(spec);
@@ -67,7 +71,8 @@ export class Transaction {
     const { memory } = scene.host.kernel;
     const { committed = 0, ...counts } = charged ?? {};
     memory.commit.release(committed);
-    for (const [name, pages] of Object.entries<number>(counts)) memory.root.add(name as 'anon', -pages);
+    for (const [name, pages] of Object.entries<number>(counts))
+      memory.root.add(name as 'anon', -pages);
     return scene;
   }
 
@@ -78,7 +83,11 @@ export class Transaction {
     const containers = this.entries.filter((entry) => entry.id !== id);
     if (container) containers.push({ id, generation, ...container.footprint });
     const record = container && life && { id, life, body: container.body };
-    this.store.commit({ generation, madeFrom: this.madeFrom, containers, kernel }, record, this.find(id));
+    this.store.commit(
+      { generation, madeFrom: this.madeFrom, containers, kernel },
+      record,
+      this.find(id),
+    );
   }
 
   private restore(host: HostRecord, id?: string, container?: Stored['container']): Scene {

@@ -34,7 +34,10 @@ export function saveVki({ counters, scheduler, memory, futexes, log }: Vki): Vki
 }
 
 /** To be called once the container's tasks and their memory are back. */
-export function restoreVki({ counters, scheduler, memory, futexes, log }: Vki, saved: VkiRecord): void {
+export function restoreVki(
+  { counters, scheduler, memory, futexes, log }: Vki,
+  saved: VkiRecord,
+): void {
   Object.assign(counters, pick(saved, COUNTS), { denials: { ...saved.denials } });
   for (const origin of saved.exercised) counters.exercised.add(origin);
   scheduler.restore(saved.scheduler);

@@ -9,7 +9,9 @@ const BIGINT_KEYS = new Set(['granted', 'ceiling', 'value', 'mask']);
 export function serializePolicy(policy: Policy): string {
   // A denial is worded by whether its origin is the default's own, which JSON would not keep.
   const { defaultOrigin } = policy.syscalls;
-  const syscalls = mapOrigins(policy.syscalls, (origin) => (origin === defaultOrigin ? undefined : origin));
+  const syscalls = mapOrigins(policy.syscalls, (origin) =>
+    origin === defaultOrigin ? undefined : origin,
+  );
   return JSON.stringify({ ...policy, syscalls }, (_key, value: unknown) =>
     typeof value === 'bigint' ? String(value) : value,
   );
@@ -21,7 +23,13 @@ export function deserializePolicy(json: string): Policy {
     BIGINT_KEYS.has(key) && typeof value === 'string' ? BigInt(value) : value,
   ) as Policy;
   const { syscalls } = policy;
-  return { ...policy, syscalls: { ...syscalls, ...mapOrigins(syscalls, (origin) => origin ?? syscalls.defaultOrigin) } };
+  return {
+    ...policy,
+    syscalls: {
+      ...syscalls,
+      ...mapOrigins(syscalls, (origin) => origin ?? syscalls.defaultOrigin),
+    },
+  };
 }
 
 function mapOrigins(syscalls: SyscallPolicy, map: (origin?: Origin) => Origin | undefined): object {

@@ -1,6 +1,10 @@
 /** Control groups, with what the scheduler and the memory manager keep for each. */
 import type { SavedMemoryGroup } from '../../../hostkernel/mm/memory-group.js';
-import { restoreTaskGroup, type SavedTaskGroup, saveTaskGroup } from '../../../hostkernel/sched/snapshot.js';
+import {
+  restoreTaskGroup,
+  type SavedTaskGroup,
+  saveTaskGroup,
+} from '../../../hostkernel/sched/snapshot.js';
 import { Cgroup } from '../../../hostkernel/task/cgroup.js';
 import type { Codec, Ref } from '../graph.js';
 import { type Fields, pick } from '../values.js';
@@ -19,7 +23,10 @@ export const CGROUP: Codec<Cgroup, CgroupRecord> = {
   save: (cgroup, out) => ({
     ...pick(cgroup, FIELDS),
     parent: out.optional(CGROUP, cgroup.parent),
-    children: out.all(CGROUP, [...cgroup.children.values()].filter((child) => out.covers(child))),
+    children: out.all(
+      CGROUP,
+      [...cgroup.children.values()].filter((child) => out.covers(child)),
+    ),
     cpu: saveTaskGroup(out.kernel, cgroup),
     memory: out.kernel.memory.groupOf(cgroup).save(),
   }),

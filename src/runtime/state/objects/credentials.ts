@@ -5,12 +5,32 @@ import type { Codec, Loader, Ref, Saver } from '../graph.js';
 import { type Fields, fromDecimals, pick, toDecimals } from '../values.js';
 import { PID_NAMESPACE, USER_NAMESPACE } from './namespaces.js';
 
-const IDS = ['uid', 'euid', 'suid', 'fsuid', 'gid', 'egid', 'sgid', 'fsgid', 'groups', 'securebits'] as const;
-export const CAPABILITY_SETS = ['inheritable', 'permitted', 'effective', 'bounding', 'ambient'] as const;
+const IDS = [
+  'uid',
+  'euid',
+  'suid',
+  'fsuid',
+  'gid',
+  'egid',
+  'sgid',
+  'fsgid',
+  'groups',
+  'securebits',
+] as const;
+export const CAPABILITY_SETS = [
+  'inheritable',
+  'permitted',
+  'effective',
+  'bounding',
+  'ambient',
+] as const;
 
 export type CapabilitySetsRecord = Record<(typeof CAPABILITY_SETS)[number], string>;
 
-export const CRED: Codec<Cred, Fields<Cred, typeof IDS> & CapabilitySetsRecord & { namespace: Ref }> = {
+export const CRED: Codec<
+  Cred,
+  Fields<Cred, typeof IDS> & CapabilitySetsRecord & { namespace: Ref }
+> = {
   kind: 'credentials',
   save: (cred, out) => ({
     ...pick(cred, IDS),

@@ -24,11 +24,16 @@ export const FD_TABLE: Codec<FdTable, FdTableRecord> = {
   kind: 'descriptors',
   save: ({ users, descriptors }, out) => ({
     users,
-    descriptors: [...descriptors].map(([fd, { file, closeOnExec }]) => [fd, out.ref(OPEN_FILE, file), closeOnExec]),
+    descriptors: [...descriptors].map(([fd, { file, closeOnExec }]) => [
+      fd,
+      out.ref(OPEN_FILE, file),
+      closeOnExec,
+    ]),
   }),
   make: ({ users }) => Object.assign(new FdTable(), { users }),
   link(table, { descriptors }, from) {
-    for (const [fd, file, closeOnExec] of descriptors) table.install(fd, from.get(OPEN_FILE, file), closeOnExec);
+    for (const [fd, file, closeOnExec] of descriptors)
+      table.install(fd, from.get(OPEN_FILE, file), closeOnExec);
   },
 };
 

@@ -9,7 +9,12 @@ import { ImageFile, ImageFiles } from '../../container/image-fs.js';
 import type { Codec, Loader, Ref, Saver } from '../graph.js';
 import { type Fields, fromBase64, pick, toBase64 } from '../values.js';
 import { DENTRY } from './dentries.js';
-import { type NamespaceFileRecord, restoreNamespaceFile, saveNamespaceFile, USER_NAMESPACE } from './namespaces.js';
+import {
+  type NamespaceFileRecord,
+  restoreNamespaceFile,
+  saveNamespaceFile,
+  USER_NAMESPACE,
+} from './namespaces.js';
 import { PIPE } from './pipes.js';
 import { SOCKET } from './sockets.js';
 
@@ -29,29 +34,41 @@ export const SUPERBLOCK: Codec<Superblock, SuperblockRecord> = {
     owner: out.ref(USER_NAMESPACE, sb.userNamespace),
     root: out.ref(DENTRY, sb.root),
   }),
-  make: ({ type, owner }, from) => new Superblock(from.kernel, type, from.get(USER_NAMESPACE, owner)),
+  make: ({ type, owner }, from) =>
+    new Superblock(from.kernel, type, from.get(USER_NAMESPACE, owner)),
   link(sb, { device, lastIno, readOnly, root }, from) {
     Object.assign(sb, { device, lastIno, readOnly, root: from.get(DENTRY, root) });
   },
 };
 
-export const IMAGE: Codec<ImageFiles, { filesystem: Ref; origins: [inode: Ref, path: string][] }> = {
-  kind: 'image',
-  save: ({ sb, origins }, out) => ({
-    filesystem: out.ref(SUPERBLOCK, sb),
-    origins: [...origins].map(([inode, path]) => [out.ref(INODE, inode), path]),
-  }),
-  make: ({ filesystem }, from) => new ImageFiles(from.get(SUPERBLOCK, filesystem), from.image),
-  link(files, { origins }, from) {
-    for (const [inode, path] of origins) files.origins.set(from.get(INODE, inode), path);
-  },
-};
+export const IMAGE: Codec<ImageFiles, { filesystem: Ref; origins: [inode: Ref, path: string][] }> =
+  {
+    kind: 'image',
+    save: ({ sb, origins }, out) => ({
+      filesystem: out.ref(SUPERBLOCK, sb),
+      origins: [...origins].map(([inode, path]) => [out.ref(INODE, inode), path]),
+    }),
+    make: ({ filesystem }, from) => new ImageFiles(from.get(SUPERBLOCK, filesystem), from.image),
+    link(files, { origins }, from) {
+      for (const [inode, path] of origins) files.origins.set(from.get(INODE, inode), path);
+    },
+  };
 
 const IDENTITY = ['ino', 'mode', 'uid', 'gid'] as const;
 /** Left out while they are 0, empty or false. The counts include the opens of stored containers. */
-const DETAILS = ['nlink', 'opens', 'writers', 'rdev', 'atime', 'mtime', 'target', 'linkable'] as const;
+const DETAILS = [
+  'nlink',
+  'opens',
+  'writers',
+  'rdev',
+  'atime',
+  'mtime',
+  'target',
+  'linkable',
+] as const;
 
-interface InodeRecord extends Fields<Inode, typeof IDENTITY>, Partial<Fields<Inode, typeof DETAILS>> {
+interface InodeRecord
+  extends Fields<Inode, typeof IDENTITY>, Partial<Fields<Inode, typeof DETAILS>> {
   readonly filesystem: Ref;
   readonly contents?: Contents;
   readonly xattrs?: [name: string, base64: string][];
@@ -72,7 +89,10 @@ export const INODE: Codec<Inode, InodeRecord> = {
   kind: 'inode',
   save: (inode, out) => ({
     ...pick(inode, IDENTITY),
-    ...pick(inode, DETAILS.filter((key) => inode[key])),
+    ...pick(
+      inode,
+      DETAILS.filter((key) => inode[key]),
+    ),
     filesystem: out.ref(SUPERBLOCK, inode.sb),
     contents: inode.contents && saveContents(inode.contents, out),
     xattrs: inode.xattrs && [...inode.xattrs].map(([name, value]) => [name, toBase64(value)]),
@@ -85,7 +105,9 @@ export const INODE: Codec<Inode, InodeRecord> = {
     pipe: out.optional(PIPE, inode.pipe),
     socket: out.optional(SOCKET, inode.socket),
     namespace:
-      inode.pseudo?.node instanceof NamespaceFile ? saveNamespaceFile(inode.pseudo.node, out) : undefined,
+      inode.pseudo?.node instanceof NamespaceFile
+        ? saveNamespaceFile(inode.pseudo.node, out)
+        : undefined,
   }),
   make({ filesystem, mode, uid, gid, rdev = 0, namespace }, from) {
     const inode = new Inode(from.get(SUPERBLOCK, filesystem), mode, uid, gid);
@@ -97,7 +119,13 @@ export const INODE: Codec<Inode, InodeRecord> = {
     const { contents, xattrs, locks, pipe, socket } = record;
     // Making the open files has counted them a second time.
     Object.assign(inode, { ino: record.ino, opens: 0, writers: 0 });
-    Object.assign(inode, pick(record, DETAILS.filter((key) => record[key])));
+    Object.assign(
+      inode,
+      pick(
+        record,
+        DETAILS.filter((key) => record[key]),
+      ),
+    );
     inode.contents = contents && restoreContents(contents, from);
     inode.xattrs = xattrs && new Map(xattrs.map(([name, value]) => [name, fromBase64(value)]));
     inode.locks = locks?.map(({ owner, end, ...lock }) => ({
@@ -112,7 +140,8 @@ export const INODE: Codec<Inode, InodeRecord> = {
 
 function saveContents(data: FileData, out: Saver): Contents {
   const { size, source } = data;
-  if (source instanceof ImageFile) return { size, image: out.ref(IMAGE, source.files), path: source.path };
+  if (source instanceof ImageFile)
+    return { size, image: out.ref(IMAGE, source.files), path: source.path };
   if (source) return { size, base64: toBase64(source.read()) };
   return { size, extents: data.written().map(([position, bytes]) => [position, toBase64(bytes)]) };
 }

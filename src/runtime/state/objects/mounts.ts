@@ -32,7 +32,10 @@ export const MOUNT: Codec<Mount, MountRecord> = {
     root: out.ref(DENTRY, mount.root),
     mountpoint: mount.mountpoint && savePath(mount.mountpoint, out),
     namespace: out.optional(MOUNT_NAMESPACE, mount.namespace),
-    children: [...mount.children].map(([dentry, child]) => [out.ref(DENTRY, dentry), out.ref(MOUNT, child)]),
+    children: [...mount.children].map(([dentry, child]) => [
+      out.ref(DENTRY, dentry),
+      out.ref(MOUNT, child),
+    ]),
   }),
   make: ({ root, flags, source }, from) => new Mount(from.get(DENTRY, root), flags, source),
   link(mount, record, from) {
@@ -52,7 +55,12 @@ interface FsContextRecord extends Pick<FsContext, 'umask' | 'users'> {
 
 export const FS_CONTEXT: Codec<FsContext, FsContextRecord> = {
   kind: 'fs-context',
-  save: ({ root, cwd, umask, users }, out) => ({ root: savePath(root, out), cwd: savePath(cwd, out), umask, users }),
+  save: ({ root, cwd, umask, users }, out) => ({
+    root: savePath(root, out),
+    cwd: savePath(cwd, out),
+    umask,
+    users,
+  }),
   make: ({ root, cwd, umask, users }, from) =>
     Object.assign(new FsContext(restorePath(root, from), restorePath(cwd, from), umask), { users }),
 };

@@ -2,7 +2,11 @@
 import { type IdExtent, UserNamespace } from '../../../hostkernel/cred/user-namespace.js';
 import { MountNamespace } from '../../../hostkernel/fs/mount.js';
 import { NetNamespace } from '../../../hostkernel/net/net-namespace.js';
-import { NamespaceFile, type NamespaceKind, namespacePaths } from '../../../hostkernel/task/namespace-file.js';
+import {
+  NamespaceFile,
+  type NamespaceKind,
+  namespacePaths,
+} from '../../../hostkernel/task/namespace-file.js';
 import type { Namespace, Namespaces } from '../../../hostkernel/task/namespaces.js';
 import { PidNamespace } from '../../../hostkernel/task/pid-namespace.js';
 import type { Codec, Loader, Ref, Saver } from '../graph.js';
@@ -11,7 +15,10 @@ import { CGROUP } from './cgroups.js';
 import { MOUNT, type PathRecord, restorePath, savePath } from './mounts.js';
 import { SOCKET } from './sockets.js';
 
-interface UserRecord extends Pick<UserNamespace, 'id' | 'owner' | 'setgroupsAllowed' | 'parentCouldSetfcap'> {
+interface UserRecord extends Pick<
+  UserNamespace,
+  'id' | 'owner' | 'setgroupsAllowed' | 'parentCouldSetfcap'
+> {
   readonly parent?: Ref;
   readonly uids: readonly IdExtent[];
   readonly gids: readonly IdExtent[];
@@ -25,7 +32,8 @@ export const USER_NAMESPACE: Codec<UserNamespace> = withFile<UserNamespace, User
     uids: namespace.uids.extents,
     gids: namespace.gids.extents,
   }),
-  make: ({ id, parent, owner }, from) => new UserNamespace(id, from.optional(USER_NAMESPACE, parent), owner),
+  make: ({ id, parent, owner }, from) =>
+    new UserNamespace(id, from.optional(USER_NAMESPACE, parent), owner),
   link(namespace, { uids, gids, setgroupsAllowed, parentCouldSetfcap }) {
     namespace.uids.extents = uids;
     namespace.gids.extents = gids;
@@ -40,7 +48,10 @@ interface Owned {
 }
 
 /** Its tasks put themselves back in it. */
-export const PID_NAMESPACE: Codec<PidNamespace> = withFile<PidNamespace, Owned & { parent?: Ref; lastPid: number; dead: boolean }>({
+export const PID_NAMESPACE: Codec<PidNamespace> = withFile<
+  PidNamespace,
+  Owned & { parent?: Ref; lastPid: number; dead: boolean }
+>({
   kind: 'pid-namespace',
   save: (namespace, out) => ({
     ...saveOwned(namespace, out),
@@ -52,24 +63,45 @@ export const PID_NAMESPACE: Codec<PidNamespace> = withFile<PidNamespace, Owned &
   link: (namespace, { lastPid, dead }) => void Object.assign(namespace, { lastPid, dead }),
 });
 
-export const MOUNT_NAMESPACE: Codec<MountNamespace> = withFile<MountNamespace, Owned & { root: Ref }>({
+export const MOUNT_NAMESPACE: Codec<MountNamespace> = withFile<
+  MountNamespace,
+  Owned & { root: Ref }
+>({
   kind: 'mount-namespace',
-  save: (namespace, out) => ({ ...saveOwned(namespace, out), root: out.ref(MOUNT, namespace.root) }),
+  save: (namespace, out) => ({
+    ...saveOwned(namespace, out),
+    root: out.ref(MOUNT, namespace.root),
+  }),
   make: ({ id, root, owner }, from) =>
-    Object.assign(new MountNamespace(from.get(MOUNT, root), from.get(USER_NAMESPACE, owner)), { id }),
+    Object.assign(new MountNamespace(from.get(MOUNT, root), from.get(USER_NAMESPACE, owner)), {
+      id,
+    }),
 });
 
-export const CGROUP_NAMESPACE: Codec<Namespaces['cgroup']> = withFile<Namespaces['cgroup'], Owned & { root: Ref }>({
+export const CGROUP_NAMESPACE: Codec<Namespaces['cgroup']> = withFile<
+  Namespaces['cgroup'],
+  Owned & { root: Ref }
+>({
   kind: 'cgroup-namespace',
-  save: (namespace, out) => ({ ...saveOwned(namespace, out), root: out.ref(CGROUP, namespace.root) }),
+  save: (namespace, out) => ({
+    ...saveOwned(namespace, out),
+    root: out.ref(CGROUP, namespace.root),
+  }),
   make: (record, from) => ({ ...makeOwned(record, from), root: from.get(CGROUP, record.root) }),
 });
 
-export const UTS_NAMESPACE: Codec<Namespaces['uts']> = withFile<Namespaces['uts'], Owned & { hostname: string; domainname: string }>({
+export const UTS_NAMESPACE: Codec<Namespaces['uts']> = withFile<
+  Namespaces['uts'],
+  Owned & { hostname: string; domainname: string }
+>({
   kind: 'uts-namespace',
-  save: (namespace, out) => ({ ...saveOwned(namespace, out), ...pick(namespace, ['hostname', 'domainname']) }),
+  save: (namespace, out) => ({
+    ...saveOwned(namespace, out),
+    ...pick(namespace, ['hostname', 'domainname']),
+  }),
   make: (record, from) => ({ ...makeOwned(record, from), hostname: '', domainname: '' }),
-  link: (namespace, { hostname, domainname }) => void Object.assign(namespace, { hostname, domainname }),
+  link: (namespace, { hostname, domainname }) =>
+    void Object.assign(namespace, { hostname, domainname }),
 });
 
 interface WithSysctls extends Owned {
@@ -85,7 +117,10 @@ export const IPC_NAMESPACE: Codec<Namespaces['ipc']> = withFile<Namespaces['ipc'
   },
 });
 
-export const NET_NAMESPACE: Codec<NetNamespace> = withFile<NetNamespace, WithSysctls & { bound: Ref[]; loopbackUp: boolean }>({
+export const NET_NAMESPACE: Codec<NetNamespace> = withFile<
+  NetNamespace,
+  WithSysctls & { bound: Ref[]; loopbackUp: boolean }
+>({
   kind: 'net-namespace',
   save: (namespace, out) => ({
     ...saveOwned(namespace, out),
@@ -101,7 +136,11 @@ export const NET_NAMESPACE: Codec<NetNamespace> = withFile<NetNamespace, WithSys
   },
 });
 
-export const TIME_NAMESPACE: Codec<Namespace> = withFile<Namespace, Owned>({ kind: 'time-namespace', save: saveOwned, make: makeOwned });
+export const TIME_NAMESPACE: Codec<Namespace> = withFile<Namespace, Owned>({
+  kind: 'time-namespace',
+  save: saveOwned,
+  make: makeOwned,
+});
 
 export const NAMESPACES: Readonly<Record<NamespaceKind, Codec>> = {
   user: USER_NAMESPACE,
@@ -122,12 +161,17 @@ export function saveNamespaceFile({ kind, holds }: NamespaceFile, out: Saver): N
   return [kind, out.ref(NAMESPACES[kind], namespace)];
 }
 
-export function restoreNamespaceFile([kind, namespace]: NamespaceFileRecord, from: Loader): NamespaceFile {
+export function restoreNamespaceFile(
+  [kind, namespace]: NamespaceFileRecord,
+  from: Loader,
+): NamespaceFile {
   return new NamespaceFile(kind, { [kind]: from.get(NAMESPACES[kind], namespace) });
 }
 
 /** Also keeps the inode that /proc/PID/ns leads to, by whose number programs compare namespaces. */
-function withFile<T extends object, R extends object>(codec: Codec<T, R>): Codec<T, R & { file?: PathRecord }> {
+function withFile<T extends object, R extends object>(
+  codec: Codec<T, R>,
+): Codec<T, R & { file?: PathRecord }> {
   return {
     ...codec,
     save(namespace, out) {

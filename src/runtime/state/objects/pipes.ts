@@ -16,7 +16,10 @@ export const PIPE: Codec<Pipe, PipeRecord> = {
   kind: 'pipe',
   save: (pipe, out) => ({
     ...pick(pipe, COUNTS),
-    buffers: pipe.buffers.map(({ page, start, end }) => [start, toBase64(page.subarray(start, end))]),
+    buffers: pipe.buffers.map(({ page, start, end }) => [
+      start,
+      toBase64(page.subarray(start, end)),
+    ]),
     ...(pipe instanceof ConsolePipe && { console: [out.ref(CONSOLE, pipe.console), pipe.stream] }),
   }),
   make(record, from) {

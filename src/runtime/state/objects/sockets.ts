@@ -1,13 +1,29 @@
 /** Sockets, with their connections and what waits in them. */
 import type { Address } from '../../../hostkernel/net/address.js';
-import { type Identity, identityOf, Socket, type SocketKind } from '../../../hostkernel/net/socket.js';
+import {
+  type Identity,
+  identityOf,
+  Socket,
+  type SocketKind,
+} from '../../../hostkernel/net/socket.js';
 import type { Codec, Loader, Ref, Saver } from '../graph.js';
 import { type Fields, fromBase64, pick, toBase64 } from '../values.js';
 import { CRED, type PidRecord, restorePid, savePid } from './credentials.js';
 import { INODE } from './inodes.js';
 import { NET_NAMESPACE } from './namespaces.js';
 
-const FIELDS = ['state', 'closed', 'local', 'remote', 'maxBacklog', 'inboxBytes', 'readShut', 'writeShut', 'connecting', 'error'] as const;
+const FIELDS = [
+  'state',
+  'closed',
+  'local',
+  'remote',
+  'maxBacklog',
+  'inboxBytes',
+  'readShut',
+  'writeShut',
+  'connecting',
+  'error',
+] as const;
 
 type IdentityRecord = readonly [pid: PidRecord, credentials: Ref];
 
@@ -37,7 +53,11 @@ export const SOCKET: Codec<Socket, SocketRecord> = {
     options: [...socket.options],
   }),
   make: ({ family, type, protocol, namespace }, from) =>
-    new Socket({ family, type, protocol }, from.get(NET_NAMESPACE, namespace), identityOf(from.kernel.init)),
+    new Socket(
+      { family, type, protocol },
+      from.get(NET_NAMESPACE, namespace),
+      identityOf(from.kernel.init),
+    ),
   link(socket, record, from) {
     Object.assign(socket, pick(record, FIELDS));
     socket.peer = from.optional(SOCKET, record.peer);
@@ -45,7 +65,8 @@ export const SOCKET: Codec<Socket, SocketRecord> = {
     socket.identity = restoreIdentity(record.identity, from);
     socket.peerIdentity = record.peerIdentity && restoreIdentity(record.peerIdentity, from);
     for (const pending of from.all(SOCKET, record.backlog)) socket.backlog.push(pending);
-    for (const [sender, base64] of record.inbox) socket.inbox.push({ from: sender, bytes: fromBase64(base64) });
+    for (const [sender, base64] of record.inbox)
+      socket.inbox.push({ from: sender, bytes: fromBase64(base64) });
     socket.options = new Map(record.options);
   },
 };

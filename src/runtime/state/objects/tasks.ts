@@ -1,5 +1,9 @@
 /** Threads and processes. None is in a syscall, or has work to do, when it is stored. */
-import { restoreSchedEntity, type SavedSchedEntity, saveSchedEntity } from '../../../hostkernel/sched/snapshot.js';
+import {
+  restoreSchedEntity,
+  type SavedSchedEntity,
+  saveSchedEntity,
+} from '../../../hostkernel/sched/snapshot.js';
 import type { Namespaces } from '../../../hostkernel/task/namespaces.js';
 import type { Rlimit } from '../../../hostkernel/task/rlimits.js';
 import type { SignalAction } from '../../../hostkernel/task/signal.js';
@@ -11,12 +15,28 @@ import { CGROUP } from './cgroups.js';
 import { CRED, type PidRecord, PIDS, restorePid, savePid } from './credentials.js';
 import { FD_TABLE } from './descriptors.js';
 import { FS_CONTEXT, type PathRecord, restorePath, savePath } from './mounts.js';
-import { CGROUP_NAMESPACE, IPC_NAMESPACE, MOUNT_NAMESPACE, NET_NAMESPACE, PID_NAMESPACE, TIME_NAMESPACE, UTS_NAMESPACE } from './namespaces.js';
+import {
+  CGROUP_NAMESPACE,
+  IPC_NAMESPACE,
+  MOUNT_NAMESPACE,
+  NET_NAMESPACE,
+  PID_NAMESPACE,
+  TIME_NAMESPACE,
+  UTS_NAMESPACE,
+} from './namespaces.js';
 
-const TASK_FIELDS = ['comm', 'noNewPrivs', 'personality', 'parentDeathSignal', 'nprocExceeded', 'exited'] as const;
+const TASK_FIELDS = [
+  'comm',
+  'noNewPrivs',
+  'personality',
+  'parentDeathSignal',
+  'nprocExceeded',
+  'exited',
+] as const;
 const TASK_DECIMALS = ['timerSlackNs', 'blockedSignals', 'pending'] as const;
 
-interface TaskRecord extends Fields<Task, typeof TASK_FIELDS>, Record<(typeof TASK_DECIMALS)[number], string> {
+interface TaskRecord
+  extends Fields<Task, typeof TASK_FIELDS>, Record<(typeof TASK_DECIMALS)[number], string> {
   readonly pid: PidRecord;
   readonly process: Ref;
   readonly credentials: Ref;
@@ -55,7 +75,10 @@ export const TASK: Codec<Task, TaskRecord> = {
     };
   },
   make: ({ pid: [namespace] }, from) =>
-    new Task(from.kernel, { ...from.kernel.init, pidNamespace: from.get(PID_NAMESPACE, namespace) }),
+    new Task(from.kernel, {
+      ...from.kernel.init,
+      pidNamespace: from.get(PID_NAMESPACE, namespace),
+    }),
   link(task, record, from) {
     const { mnt, pidForChildren, cgroup, uts, ipc, net, time, timeForChildren } = record.namespaces;
     Object.assign(task, pick(record, TASK_FIELDS), fromDecimals(record, TASK_DECIMALS));
@@ -79,7 +102,19 @@ export const TASK: Codec<Task, TaskRecord> = {
   },
 };
 
-const PROCESS_FIELDS = ['exitStatus', 'exitSignal', 'autoReap', 'subreaper', 'hasExeced', 'leadsSession', 'stopped', 'unreported', 'dumpable', 'oomScoreAdj', 'oomScoreAdjMin'] as const;
+const PROCESS_FIELDS = [
+  'exitStatus',
+  'exitSignal',
+  'autoReap',
+  'subreaper',
+  'hasExeced',
+  'leadsSession',
+  'stopped',
+  'unreported',
+  'dumpable',
+  'oomScoreAdj',
+  'oomScoreAdjMin',
+] as const;
 
 interface ProcessRecord extends Fields<ThreadGroup, typeof PROCESS_FIELDS> {
   readonly leader: Ref;
@@ -131,10 +166,20 @@ type ActionRecord = readonly [signal: number, handler: string, flags: number, ma
 export const SIGNAL_ACTIONS: Codec<Map<number, SignalAction>, { actions: ActionRecord[] }> = {
   kind: 'signal-actions',
   save: (actions) => ({
-    actions: [...actions].map(([signal, { handler, flags, mask }]) => [signal, String(handler), flags, String(mask)]),
+    actions: [...actions].map(([signal, { handler, flags, mask }]) => [
+      signal,
+      String(handler),
+      flags,
+      String(mask),
+    ]),
   }),
   make: ({ actions }) =>
-    new Map(actions.map(([signal, handler, flags, mask]) => [signal, { handler: BigInt(handler), flags, mask: BigInt(mask) }])),
+    new Map(
+      actions.map(([signal, handler, flags, mask]) => [
+        signal,
+        { handler: BigInt(handler), flags, mask: BigInt(mask) },
+      ]),
+    ),
 };
 
 export type RlimitRecord = readonly [soft: string, hard: string];

@@ -1,0 +1,90 @@
+/** Checks any file that `vkrun` reads, whose kind is told by its content. */
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Document, parseDocuments } from '../input/document.js';
+import type { Warning } from '../input/errors.js';
+import { displayName, readText } from '../input/text.js';
+import { schemas } from '../input/validators.js';
+import { looksLikeAppArmor } from '../vki/apparmor/import.js';
+import { parsePolicy } from '../vki/config/load.js';
+import { containerFromDocument, openRootfs } from './container/config.js';
+import { hostFromDocument } from './host-config.js';
+import { Host } from './host.js';
+import { readBundle } from './oci/bundle.js';
+import { loadScript } from './script/load.js';
+import { parseRecord, STATE_FORMAT } from './state/record-file.js';
+
+export type FileKind = 'container' | 'host' | 'oci' | 'policy' | 'script' | 'state';
+
+export interface Validation {
+  readonly file: string;
+  readonly kind: FileKind;
+  readonly warnings: readonly Warning[];
+}
+
+/** Throws an `InputError` for a file that is not valid. A folder stands for its config.json. */
+export async function validateFile(given: string): Promise<Validation> {
+  const path = existsSync(given) && statSync(given).isDirectory() ? join(given, 'config.json') : given;
+  const file = displayName(path);
+  const text = readText(path);
+  const valid = (kind: FileKind, warnings: readonly Warning[] = []): Validation => ({ file, kind, warnings });
+  if (text.startsWith(`{"format":"${STATE_FORMAT}"`)) {
+    parseRecord(text, file);
+    return valid('state');
+  }
+  if (SCRIPT_START.test(text.replace(/^[ \t]*#.*/gm, '').trimStart())) {
+    loadScript(text, { file });
+    return valid('script');
+  }
+  const [document, second] = looksLikeAppArmor(text) ? [] : parseDocuments(text, file);
+  const kind = document && !second ? kindOf(document) : 'policy';
+  if (!document || kind === 'policy') return valid('policy', parsePolicy({ text, file }).warnings);
+  return valid(kind, await CHECKS[kind](document));
+}
+
+const SCRIPT_START = /^(\[pid [^\]]*\] *)?(\w+\(|!\w)/;
+
+/** Some mistakes show only when the thing is set up, so each is, on a host that is thrown away. */
+const CHECKS = {
+  async container(document: Document): Promise<readonly Warning[]> {
+    const { spec, warnings } = await containerFromDocument(document);
+    roomyHost().create(spec);
+    return warnings;
+  },
+
+  async host(document: Document): Promise<readonly Warning[]> {
+    new Host(hostFromDocument(document));
+    return [];
+  },
+
+  /** A config is valid with or without the root filesystem that it names. */
+  async oci(document: Document): Promise<readonly Warning[]> {
+    const { spec, warnings, rootfs } = readBundle(document, 'bundle');
+    const root = document.at(['root', 'path']);
+    const image = existsSync(root.resolve(rootfs)) ? await openRootfs(root, rootfs) : undefined;
+    roomyHost().create({ ...spec, image });
+    const message = `the root filesystem ${root.resolve(rootfs)} does not exist`;
+    return image ? warnings : [...warnings, { message, origin: root.originOf() }];
+  },
+};
+
+/** Which CPUs a container may name depends on a host that is not known here. */
+function roomyHost(): Host {
+  return new Host({ machine: { cpus: 1024 } });
+}
+
+/** The kind whose schema has most of the document's keys, so that a misspelt key is still blamed. */
+function kindOf(document: Document): keyof typeof CHECKS | 'policy' {
+  const keys = Object.keys(document.value ?? {}).map((key) => key.toLowerCase());
+  // Two keys of a vKI are also other kinds', with values of another shape.
+  const notVki =
+    Object.keys(document.at(['files']).value ?? {}).some((key) => key.startsWith('/')) ||
+    ['string', 'number'].includes(typeof document.at(['memory']).value);
+  const kinds = ['vki', 'seccomp', 'container', 'host', 'oci'] as const;
+  const scores = kinds.map((kind) => {
+    const known = Object.keys(schemas[`${kind}.schema.json`]?.properties ?? {});
+    return kind === 'vki' && notVki ? 0 : known.filter((key) => keys.includes(key.toLowerCase())).length;
+  });
+  const best = keys.includes('ociversion') ? 'oci' : (kinds[scores.indexOf(Math.max(...scores))] ?? 'vki');
+  return best === 'vki' || best === 'seccomp' ? 'policy' : best;
+}
