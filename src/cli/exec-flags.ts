@@ -11,8 +11,18 @@ const REPEATED = { multiple: true, multipleNonGreedy: true } as const;
 export const execFlags = {
   user: Flags.string({ char: 'u', helpValue: 'UID[:GID]', summary: 'Run as this user' }),
   cwd: Flags.string({ helpValue: 'DIR', summary: 'Start in this directory of the container' }),
-  'additional-gids': Flags.string({ char: 'g', helpValue: 'GID', summary: 'A supplementary group', ...REPEATED }),
-  cap: Flags.string({ char: 'c', helpValue: 'NAME', summary: "Add a capability; the vKI's ceiling still holds", ...REPEATED }),
+  'additional-gids': Flags.string({
+    char: 'g',
+    helpValue: 'GID',
+    summary: 'A supplementary group',
+    ...REPEATED,
+  }),
+  cap: Flags.string({
+    char: 'c',
+    helpValue: 'NAME',
+    summary: "Add a capability; the vKI's ceiling still holds",
+    ...REPEATED,
+  }),
   'no-new-privs': Flags.boolean({ summary: 'Keep execve from granting privileges' }),
 };
 
@@ -25,10 +35,16 @@ interface ExecFlags {
 }
 
 export function execOptions({ user, cwd, cap, ...flags }: ExecFlags): ExecOptions {
-  if (cwd !== undefined && !cwd.startsWith('/')) throw new InputError(`--cwd must be an absolute path, not ${quote(cwd)}`);
+  if (cwd !== undefined && !cwd.startsWith('/'))
+    throw new InputError(`--cwd must be an absolute path, not ${quote(cwd)}`);
   const [uid, gid] = user?.split(/:(.*)/s, 2).map((id) => parseId('--user', id)) ?? [];
   const groups = flags['additional-gids']?.map((id) => parseId('--additional-gids', id));
-  return { user: { uid, gid, groups }, cwd, capabilities: cap?.map(readCapability), noNewPrivileges: flags['no-new-privs'] };
+  return {
+    user: { uid, gid, groups },
+    cwd,
+    capabilities: cap?.map(readCapability),
+    noNewPrivileges: flags['no-new-privs'],
+  };
 }
 
 function parseId(flag: string, text: string): number {

@@ -8,10 +8,10 @@ export const idArg = Args.string({ description: "the container's name", required
 
 export abstract class StateCommand extends BaseCommand {
   /** To be called after `parse`. A plain `run` never loads this code. */
-  protected async lastingHost(): Promise<LastingHost> {
+  protected async lastingHost(root = this.globals.root): Promise<LastingHost> {
     const { LastingHost } = await import('../runtime/lifecycle/lasting-host.js');
     return new LastingHost({
-      root: this.globals.root,
+      root,
       onWarning: (warning) => this.printWarnings([warning]),
     });
   }
@@ -36,5 +36,8 @@ const MAX_SHOWN = 10;
 
 function needsAttention(event: ContainerEvent): boolean {
   if (!isSyscallEvent(event)) return event.event === 'waiting';
-  return event.expected !== undefined || (event.at === undefined && event.name === 'execve' && event.ret !== 0);
+  return (
+    event.expected !== undefined ||
+    (event.at === undefined && event.name === 'execve' && event.ret !== 0)
+  );
 }

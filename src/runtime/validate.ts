@@ -24,10 +24,15 @@ export interface Validation {
 
 /** Throws an `InputError` for a file that is not valid. A folder stands for its config.json. */
 export async function validateFile(given: string): Promise<Validation> {
-  const path = existsSync(given) && statSync(given).isDirectory() ? join(given, 'config.json') : given;
+  const path =
+    existsSync(given) && statSync(given).isDirectory() ? join(given, 'config.json') : given;
   const file = displayName(path);
   const text = readText(path);
-  const valid = (kind: FileKind, warnings: readonly Warning[] = []): Validation => ({ file, kind, warnings });
+  const valid = (kind: FileKind, warnings: readonly Warning[] = []): Validation => ({
+    file,
+    kind,
+    warnings,
+  });
   if (text.startsWith(`{"format":"${STATE_FORMAT}"`)) {
     parseRecord(text, file);
     return valid('state');
@@ -83,8 +88,12 @@ function kindOf(document: Document): keyof typeof CHECKS | 'policy' {
   const kinds = ['vki', 'seccomp', 'container', 'host', 'oci'] as const;
   const scores = kinds.map((kind) => {
     const known = Object.keys(schemas[`${kind}.schema.json`]?.properties ?? {});
-    return kind === 'vki' && notVki ? 0 : known.filter((key) => keys.includes(key.toLowerCase())).length;
+    return kind === 'vki' && notVki
+      ? 0
+      : known.filter((key) => keys.includes(key.toLowerCase())).length;
   });
-  const best = keys.includes('ociversion') ? 'oci' : (kinds[scores.indexOf(Math.max(...scores))] ?? 'vki');
+  const best = keys.includes('ociversion')
+    ? 'oci'
+    : (kinds[scores.indexOf(Math.max(...scores))] ?? 'vki');
   return best === 'vki' || best === 'seccomp' ? 'policy' : best;
 }

@@ -12,7 +12,10 @@ export default class Create extends StateCommand {
 
   static override flags = {
     ...containerFlags,
-    'pid-file': Flags.string({ helpValue: 'FILE', summary: 'Write its pid on the emulated host here' }),
+    'pid-file': Flags.string({
+      helpValue: 'FILE',
+      summary: 'Write its pid on the emulated host here',
+    }),
     'no-pivot': Flags.boolean({ summary: 'Accepted as by runc; it changes nothing' }),
     'no-new-keyring': Flags.boolean({ summary: 'Accepted as by runc; it changes nothing' }),
   };

@@ -6,7 +6,11 @@ export default class List extends StateCommand {
   static override summary = 'List the containers on the lasting host';
 
   static override flags = {
-    format: Flags.string({ char: 'f', options: ['table', 'json'], summary: 'json is the same as --json' }),
+    format: Flags.string({
+      char: 'f',
+      options: ['table', 'json'],
+      summary: 'json is the same as --json',
+    }),
     quiet: Flags.boolean({ char: 'q', summary: 'Print only their ids' }),
   };
 
@@ -16,12 +20,21 @@ export default class List extends StateCommand {
     const { flags } = await this.parse(List);
     const states = (await this.lastingHost()).list();
     if (flags.quiet) {
-      this.printResult(states.map(({ id }) => id), (ids) => ids.join('\n'));
+      this.printResult(
+        states.map(({ id }) => id),
+        (ids) => ids.join('\n'),
+      );
       return;
     }
     this.json ||= flags.format === 'json';
     const header = ['ID', 'PID', 'STATUS', 'BUNDLE', 'CREATED'];
-    const rows = states.map(({ id, pid, status, bundle, created }) => [id, String(pid), status, bundle, created]);
+    const rows = states.map(({ id, pid, status, bundle, created }) => [
+      id,
+      String(pid),
+      status,
+      bundle,
+      created,
+    ]);
     this.printResult(states, () => formatTable(header, rows, this.palette));
   }
 }

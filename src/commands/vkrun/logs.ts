@@ -8,7 +8,9 @@ export default class Logs extends StateCommand {
   static override args = { id: idArg };
 
   static override flags = {
-    console: Flags.boolean({ summary: 'Show instead what its processes wrote to descriptors 1 and 2' }),
+    console: Flags.boolean({
+      summary: 'Show instead what its processes wrote to descriptors 1 and 2',
+    }),
   };
 
   static override examples = [{ description: 'What did it do?', command: 'vkrun logs app' }];

@@ -1,25 +1,30 @@
-import { Args, BaseCommand } from '../../cli/command.js';
-import { containerFlags, loadFromFlags } from '../../cli/container-flags.js';
+import { Args, Flags } from '../../cli/command.js';
+import { containerFlags, type Loaded, loadFromFlags } from '../../cli/container-flags.js';
 import { engineFlags, runFromFlags, wantsRunc } from '../../cli/engine-flags.js';
-import { formatEvent } from '../../runtime/event-text.js';
-import type { Emit } from '../../runtime/events.js';
+import { StateCommand } from '../../cli/state-command.js';
 import { Host } from '../../runtime/host.js';
-import { runContainer } from '../../runtime/run.js';
+import { runContainer, type RunResult } from '../../runtime/run.js';
 
-export default class Run extends BaseCommand {
+export default class Run extends StateCommand {
   static override summary = 'Run a container under its virtual kernel, and explain each denial';
   static override description =
-    "Exits with the container's status: 159 when a denied call kills it, and 1 when an expectation fails.";
+    "Exits with the container's status: 159 when a denied call kills it, and 1 when an expectation fails. The host is a fresh one, unless there is a --root or a --detach.";
 
   static override args = { id: Args.string({ description: "the container's name" }) };
 
   static override flags = {
     ...containerFlags,
     ...engineFlags,
+    detach: Flags.boolean({
+      char: 'd',
+      summary: 'Leave it running on the lasting host, for exec',
+      exclusive: ['engine'],
+    }),
   };
 
   static override examples = [
     { description: 'See a denial by each layer', command: 'vkrun run --config examples/ctr.yaml' },
+    { description: 'Keep it for exec', command: 'vkrun run --detach --config examples/ctr.yaml' },
     { description: 'Run the real program', command: 'vkrun run --engine runc --config web.yaml' },
   ];
 
@@ -31,12 +36,26 @@ export default class Run extends BaseCommand {
         emit: this.json ? (event): void => this.printJsonLine(event) : undefined,
       });
     }
-    const { spec, warnings, host } = await loadFromFlags(flags, args.id);
-    this.printWarnings(warnings);
-    const emit: Emit = (event) =>
-      this.json ? this.printJsonLine(event) : this.print(formatEvent(event, this.palette));
-    const result = await runContainer(spec, emit, new Host(host));
+    const loaded = await loadFromFlags(flags, args.id);
+    this.printWarnings(loaded.warnings);
+    if (flags.detach) {
+      const host = await this.lastingHost();
+      const { id } = await host.create(loaded, loaded.host);
+      return this.startQuietly(host, id, true);
+    }
+    const result = await this.runToEnd(loaded);
     this.printWarnings(result.warnings);
     return result.status;
+  }
+
+  /** Hooks may ask for the container's state, so with any, even a fresh host needs a folder. */
+  private async runToEnd(loaded: Loaded): Promise<RunResult> {
+    const runUnder = async (root: string): Promise<RunResult> =>
+      (await this.lastingHost(root)).run(loaded, this.printEvent, loaded.host);
+    if (this.globals.root !== undefined) return runUnder(this.globals.root);
+    if (!Object.values(loaded.hooks ?? {}).some((hooks) => hooks.length > 0)) {
+      return runContainer(loaded.spec, this.printEvent, new Host(loaded.host));
+    }
+    return (await import('../../runtime/state/root.js')).withTemporaryRoot(runUnder);
   }
 }

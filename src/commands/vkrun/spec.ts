@@ -2,7 +2,8 @@ import { BaseCommand, Flags } from '../../cli/command.js';
 import { writeDefaultConfig } from '../../runtime/oci/default-config.js';
 
 export default class Spec extends BaseCommand {
-  static override summary = "Write a bundle's first config.json, with the settings that runc starts from";
+  static override summary =
+    "Write a bundle's first config.json, with the settings that runc starts from";
   static override enableJsonFlag = false;
 
   static override flags = {

@@ -13,7 +13,7 @@ import type { ContainerRecord, Life } from '../state/records.js';
 import type { Store } from '../state/store.js';
 import { Transaction } from '../state/transaction.js';
 import { changeContainer } from './change.js';
-import { eachFailure, runHooks } from './hooks.js';
+import { runHooks } from './hooks.js';
 import { type ContainerState, stateOf } from './oci-state.js';
 import { findProgram } from './processes.js';
 import { checkTransition } from './transitions.js';
@@ -52,7 +52,7 @@ export async function createStored(
   });
   if (!hooked) return state;
   try {
-    await runHooks(hooks, CREATE_HOOKS, { ...state, status: 'creating' });
+    await runHooks({ hooks, root: store.root }, CREATE_HOOKS, { ...state, status: 'creating' });
     await changeContainer(store, id, 'finish creating', () => undefined);
     return state;
   } catch (error) {
@@ -94,7 +94,7 @@ export async function deleteStored(
     : remove(new Transaction(store, undefined));
   if (!record) return;
   const state = { ...stateOf(record), status: 'stopped', pid: 0 } as const;
-  await eachFailure(record.life.hooks, ['poststop'], state, (message) => warn({ message }));
+  await runHooks({ hooks: record.life.hooks, root: store.root }, ['poststop'], state, warn);
 }
 
 function newLife(

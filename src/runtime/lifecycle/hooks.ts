@@ -1,6 +1,7 @@
 /** OCI hooks: programs of the real machine, each given the container's state on standard input. */
 import { existsSync } from 'node:fs';
-import { InputError } from '../../input/errors.js';
+import { resolve } from 'node:path';
+import { InputError, type Warning } from '../../input/errors.js';
 import type { Hook, HookPoint, Hooks } from '../oci/config.js';
 import type { ContainerState } from './oci-state.js';
 
@@ -8,23 +9,12 @@ import type { ContainerState } from './oci-state.js';
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 const MAX_QUOTED = 1000;
 
-/** Runs them in order, and throws at the first that fails. */
+/** Runs them in order. It throws at the first that fails, unless `warn` is there to be told instead. */
 export async function runHooks(
-  hooks: Hooks,
-  points: readonly HookPoint[],
-  state: ContainerState,
-): Promise<void> {
-  await eachFailure(hooks, points, state, (message) => {
-    throw new InputError(message);
-  });
-}
-
-/** Runs them all, and hands on a message for each that fails. */
-export async function eachFailure(
-  hooks: Hooks,
+  { hooks, root }: { readonly hooks: Hooks; readonly root: string },
   points: readonly HookPoint[],
   { ociVersion, id, status, pid, bundle, annotations }: ContainerState,
-  onFailure: (message: string) => void,
+  warn?: (warning: Warning) => void,
 ): Promise<void> {
   const input = JSON.stringify({
     ociVersion,
@@ -36,8 +26,11 @@ export async function eachFailure(
   });
   for (const point of points) {
     for (const [index, hook] of (hooks[point] ?? []).entries()) {
-      const failure = await runHook(hook, input, bundle);
-      if (failure) onFailure(`${point} hook #${index} (${hook.path}) ${failure}`);
+      const failure = await runHook(hook, input, bundle, root);
+      if (!failure) continue;
+      const message = `${point} hook #${index} (${hook.path}) ${failure}`;
+      if (!warn) throw new InputError(message);
+      warn({ message });
     }
   }
 }
@@ -47,6 +40,7 @@ async function runHook(
   { path, args = [], env, timeout }: Hook,
   input: string,
   cwd: string,
+  root: string,
 ): Promise<string | undefined> {
   if ([path, ...args, ...(env ?? [])].some((word) => word.includes('\0')))
     return 'has a NUL character';
@@ -57,9 +51,11 @@ async function runHook(
     input,
     // A bundle that has been removed must not keep its container's poststop hooks from running.
     cwd: existsSync(cwd) ? cwd : '/',
-    // As under runc, a hook with no environment of its own gets the runtime's.
+    // As under runc, a hook with no environment of its own gets the runtime's. Its vkrun finds this host.
     extendEnv: !env?.length,
-    env: Object.fromEntries((env ?? []).map((each) => each.split(/=(.*)/s, 2))),
+    env: env?.length
+      ? Object.fromEntries(env.map((each) => each.split(/=(.*)/s, 2)))
+      : { VKERNEL_ROOT: resolve(root) },
     all: true,
     reject: false,
   });

@@ -16,7 +16,7 @@ import { Store } from '../state/store.js';
 import { eachRecord, Transaction } from '../state/transaction.js';
 import { changeContainer } from './change.js';
 import { type Creatable, createStored, deleteStored, type Warn } from './create.js';
-import { eachFailure, runHooks } from './hooks.js';
+import { runHooks } from './hooks.js';
 import {
   type ContainerInspection,
   inspectContainer,
@@ -78,7 +78,8 @@ export class LastingHost {
     if (!hasProcess)
       throw new InputError(`cannot start container ${quote(id)}: its config has no "process"`);
     const state = stateOf(record);
-    await runHooks(hooks, ['startContainer'], state).catch(async (error: unknown) => {
+    const hooked = { hooks, root: this.store.root };
+    await runHooks(hooked, ['startContainer'], state).catch(async (error: unknown) => {
       await this.delete(id, { force: true });
       throw error;
     });
@@ -88,9 +89,7 @@ export class LastingHost {
         emit?.(event);
       }),
     );
-    await eachFailure(hooks, ['poststart'], { ...state, status: 'running' }, (message) =>
-      this.warn({ message }),
-    );
+    await runHooks(hooked, ['poststart'], { ...state, status: 'running' }, this.warn);
     return result;
   }
 

@@ -127,7 +127,11 @@ function processChanges(container: Container, options: ExecOptions): Partial<Pro
 /** Returns how many calls failed. As under runc, a failed execve ends the container with 1. */
 function execArgs(container: Container, args: readonly string[], emit: Emit): number {
   const { init, spec } = container;
-  const text = (word: string): Value => ({ kind: 'string', bytes: encodeBytes(word) });
+  const text = (word: string): Value => ({
+    kind: 'string',
+    bytes: encodeBytes(word),
+    truncated: false,
+  });
   const values: Value[] = [
     text(findProgram(container, args)),
     { kind: 'array', items: args.map(text) },

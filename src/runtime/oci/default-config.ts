@@ -25,7 +25,9 @@ const MORE_OPTIONS: Readonly<Record<string, readonly string[]>> = {
 
 function defaultConfig(rootless: boolean): OciConfig {
   const namespaces = ['pid', 'network', 'ipc', 'uts', 'mount', ...(rootless ? ['user'] : [])];
-  const rootIs = (hostID = 0): [{ containerID: 0; hostID: number; size: 1 }] => [{ containerID: 0, hostID, size: 1 }];
+  const rootIs = (hostID = 0): [{ containerID: 0; hostID: number; size: 1 }] => [
+    { containerID: 0, hostID, size: 1 },
+  ];
   return {
     ociVersion: OCI_VERSION,
     process: {

@@ -40,6 +40,16 @@ export function claimRoot(root: string): void {
   if (isEmpty(root)) onFile(root, () => fs.chmodSync(root, 0o700));
 }
 
+/** A folder for a host that is to last only as long as `use`. */
+export async function withTemporaryRoot<T>(use: (root: string) => Promise<T>): Promise<T> {
+  const root = onFile(tmpdir(), () => fs.mkdtempSync(join(tmpdir(), 'vkernel-')));
+  try {
+    return await use(root);
+  } finally {
+    fs.rmSync(root, { recursive: true, force: true });
+  }
+}
+
 function isOwn({ uid }: fs.Stats): boolean {
   return uid === (process.geteuid?.() ?? uid);
 }
