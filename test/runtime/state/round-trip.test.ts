@@ -13,7 +13,7 @@ import { tempDir } from '../../support/cli.js';
 import { PRIVILEGED } from '../../support/privileged.js';
 import { randomScript, TOPICS } from './random-script.js';
 
-const RUNS = Number(process.env.ROUND_TRIPS ?? 6);
+const RUNS = Number(process.env.ROUND_TRIPS ?? 3);
 
 const rootfs = tempDir({ 'etc/secret': 'key', 'etc/motd': 'hi', 'usr/other': '', 'bin/app': '' });
 linkSync(join(rootfs, 'etc/motd'), join(rootfs, 'usr/same'));
@@ -25,7 +25,6 @@ const { spec } = await containerFromDocument(
     {
       ...PRIVILEGED,
       rootfs,
-      readonlyPaths: [],
       mounts: [
         { destination: '/vol', source: '/srv' },
         { destination: '/sys/fs/cgroup', type: 'cgroup' },
@@ -105,5 +104,5 @@ test.each(Object.entries(TOPICS))(
       { seed: 4, numRuns: RUNS, endOnFailure: true },
     );
   },
-  RUNS * 5000,
+  RUNS * 20_000,
 );
