@@ -4,6 +4,7 @@
  */
 import { capRaised, DOCKER_DEFAULT_CAPABILITIES } from '../../abi/capabilities.js';
 import { nativeEquivalent } from '../../abi/compat.js';
+import { S_IFREG } from '../../abi/constants/fs.js';
 import { ERRNO, MAX_ERRNO } from '../../abi/errno.js';
 import type { Warning } from '../../input/errors.js';
 import type { TraceRecord } from '../../trace/record.js';
@@ -21,6 +22,7 @@ import { privilegedRules, UNCONDITIONAL } from './rules/privileged.js';
 import { processRules } from './rules/processes.js';
 import { Step, type Assumption, type Rule, type Rules } from './step.js';
 import { RecordedSystem, type RecordedSetting } from './system.js';
+import type { RecordedThread } from './thread.js';
 
 const RULES: Rules = {
   ...credentialRules,
@@ -39,10 +41,13 @@ const ASSUMPTIONS: Readonly<Record<Assumption, string>> = {
   path: 'the path of this call is missing, cut short or too deep to follow',
 };
 
+const DESCRIPTOR_STATS = ['fstat', 'newfstatat', 'statx'];
+
 interface Plan {
   readonly row: SyscallRow;
   readonly rule: Rule | undefined;
   readonly kind: 'inert' | 'close' | 'send' | 'repeatable' | 'other';
+  readonly statsDescriptor: boolean;
 }
 
 export class Follower {
@@ -79,6 +84,7 @@ export class Follower {
     if (plan.kind !== 'repeatable' || !record.detailed) {
       return this.derive(new Step(record, thread, system), plan);
     }
+    if (plan.statsDescriptor && isFamiliar(thread, record)) return NO_NEEDS;
     const repeated = this.repeats.recall(record, thread, system.tree);
     if (repeated) return repeated;
     const step = new Step(record, thread, system);
@@ -112,7 +118,12 @@ export class Follower {
   private plan(name: string): Plan {
     const row = syscallRow(nativeEquivalent(name) ?? name);
     const rule = Object.hasOwn(RULES, row.name) ? RULES[row.name] : undefined;
-    const plan = { row, rule, kind: kindOf(row, rule) };
+    const plan = {
+      row,
+      rule,
+      kind: kindOf(row, rule),
+      statsDescriptor: DESCRIPTOR_STATS.includes(row.name),
+    };
     this.plans.set(name, plan);
     return plan;
   }
@@ -125,6 +136,12 @@ function kindOf({ name, paths = [], support }: SyscallRow, rule: Rule | undefine
     if (support !== 'privilege' && !Object.hasOwn(privilegedRules, name)) return 'repeatable';
   }
   return rule || paths.length > 0 || support === 'privilege' ? 'other' : 'inert';
+}
+
+/** A regular file is nobody's directory, so the call is about the file, whose mode the run has shown. */
+function isFamiliar({ descriptors }: RecordedThread, record: TraceRecord): boolean {
+  const facts = descriptors.get(record.intArg(0) ?? -1)?.file?.facts;
+  return facts?.type === S_IFREG && facts.assumed === false;
 }
 
 /** The second half of a call whose first half came before the trace began. */

@@ -2,8 +2,9 @@
 import type { Capability } from '../../abi/capabilities.js';
 import type { MountRequest, RecordedUse } from '../fs/text.js';
 
-/** A call that is repeated in the same circumstances gets the same object. */
 export interface Needs {
+  /** They hold nothing that an earlier call's did not. Further repeats get this same object. */
+  readonly repeated: boolean;
   readonly capabilities: readonly CapabilityNeed[];
   readonly files: readonly FileNeed[];
   readonly socket?: { readonly family: number; readonly type: number } | undefined;
@@ -37,4 +38,4 @@ export interface FileNeed extends RecordedUse {
   readonly implied?: string | undefined;
 }
 
-export const NO_NEEDS: Needs = { capabilities: [], files: [] };
+export const NO_NEEDS: Needs = { repeated: true, capabilities: [], files: [] };

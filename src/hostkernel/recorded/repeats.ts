@@ -17,13 +17,15 @@ interface Repeat {
   readonly dirfd: number;
   readonly base: KnownFile | undefined;
   readonly version: number;
-  readonly needs: Needs;
+  needs: Needs;
   readonly opened: Descriptor | undefined;
 }
 
+const MAX_REPEATS = 4096;
+
 export class Repeats {
   /** The readers give the same array for the same text. */
-  private readonly byArguments = new WeakMap<readonly Value[], Repeat>();
+  private readonly byArguments = new Map<readonly Value[], Repeat>();
 
   recall(record: TraceRecord, thread: RecordedThread, tree: KnownTree): Needs | undefined {
     const last = this.byArguments.get(record.args);
@@ -36,10 +38,8 @@ export class Repeats {
       last.root === thread.directories.root &&
       last.base === baseOf(thread, last.dirfd);
     if (!same) return undefined;
-    if (last.opened) {
-      const { file, line } = record;
-      thread.descriptors.set(returned, { ...last.opened, openedAt: { file, line } });
-    }
+    if (last.opened) thread.open(returned, last.opened, record);
+    if (!last.needs.repeated) last.needs = { ...last.needs, repeated: true };
     return last.needs;
   }
 
@@ -48,6 +48,7 @@ export class Repeats {
     const [use] = row.paths ?? [];
     if (personal || returned === undefined || !use) return;
     const dirfd = use.fd === undefined ? AT_FDCWD : (record.intArg(use.fd) ?? AT_FDCWD);
+    if (this.byArguments.size >= MAX_REPEATS) this.byArguments.clear();
     this.byArguments.set(args, {
       name,
       errno: Math.min(returned, 0),

@@ -19,7 +19,7 @@ export type Rules = Readonly<Record<string, Rule>>;
 /** A guess that the user may want to correct. */
 export type Assumption = 'cwd' | 'user' | 'descriptor' | 'path';
 
-export class Step implements Needs {
+export class Step {
   readonly capabilities: CapabilityNeed[] = [];
   readonly files: FileNeed[] = [];
   socket: Needs['socket'];
@@ -63,7 +63,7 @@ export class Step implements Needs {
   /** What is left to keep once the record has gone. */
   needs(): Needs {
     const { capabilities, files, socket, mount } = this;
-    return { capabilities, files, socket, mount };
+    return { repeated: false, capabilities, files, socket, mount };
   }
 
   arg(index: number): Value | undefined {

@@ -47,6 +47,12 @@ export class RecordedThread {
     readonly process: RecordedProcess,
   ) {}
 
+  open(fd: number, descriptor: Descriptor, record: TraceRecord): void {
+    const { file, spelled, vouched, readable, closeOnExec } = descriptor;
+    const openedAt = { file: record.file, line: record.line };
+    this.descriptors.set(fd, { file, spelled, vouched, readable, closeOnExec, openedAt });
+  }
+
   /**
    * A call is delivered when it ends, and another thread may by then have been given the same
    * number. A close that began before that open was of the earlier descriptor.

@@ -31,8 +31,8 @@ const NO_DOUBTS: readonly Ruling[] = [];
 export class Judge {
   private needs = NO_NEEDS;
   private doubts = NO_DOUBTS;
-  /** Needs that were met in full. A policy does not change during a replay. */
-  private readonly met = new WeakSet<Needs>();
+  /** Needs that were met, with the doubts that they left. A policy does not change during a replay. */
+  private readonly met = new WeakMap<Needs, readonly Ruling[]>();
 
   constructor(private readonly container: Container) {}
 
@@ -55,7 +55,10 @@ export class Judge {
 
   private readonly handler: Handler = (call) => {
     const { needs } = this;
-    if (needs === NO_NEEDS || this.met.has(needs)) return 0;
+    if (needs === NO_NEEDS) return 0;
+    const known = this.met.get(needs);
+    this.doubts = known ?? NO_DOUBTS;
+    if (known) return 0;
     const { task, kernel } = call;
     const { socket, mount } = needs;
     const refusal =
@@ -65,7 +68,7 @@ export class Judge {
         askForFile(call, need, this.container.spec.policy.files),
       ) ??
       this.raise(call, needs.capabilities, askForCapability);
-    if (!refusal && this.doubts === NO_DOUBTS) this.met.add(needs);
+    if (!refusal && needs.repeated) this.met.set(needs, this.doubts);
     return refusal ?? 0;
   };
 

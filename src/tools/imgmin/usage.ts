@@ -34,7 +34,7 @@ export class Usage {
 
   addNeeds(record: TraceRecord, { capabilities }: Needs): void {
     for (const need of capabilities) {
-      const key = need.capability + (need.alternative ?? '');
+      const key = need.alternative ? need.capability + need.alternative : need.capability;
       const known = this.needs.get(key);
       if (known && (known.proven || !need.proven)) continue;
       this.needs.set(key, { ...need, evidence: evidenceOf(record) });

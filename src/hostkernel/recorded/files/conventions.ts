@@ -33,7 +33,9 @@ const CONVENTIONS: readonly (readonly [RegExp, Facts])[] = [
 ];
 
 export function conventionalFacts(path: string): Facts {
-  return { ...CONVENTIONS.find(([pattern]) => pattern.test(path))?.[1] };
+  const { type, mode, uid, gid, target, assumed } =
+    CONVENTIONS.find(([pattern]) => pattern.test(path))?.[1] ?? {};
+  return { type, mode, uid, gid, target, assumed };
 }
 
 /** A runtime mounts over these top directories, so what an image has in them does not count. */

@@ -18,7 +18,7 @@ export interface Facts {
 }
 
 /** Past this many, a further file is not remembered: each call sees it as if for the first time. */
-const MAX_KNOWN_FILES = 50_000;
+const MAX_KNOWN_FILES = 20_000;
 
 export class KnownTree {
   readonly root: KnownFile;
@@ -89,8 +89,8 @@ export class KnownFile {
   learn(facts: Facts): void {
     for (const key of Object.keys(facts) as (keyof Facts)[]) {
       if (this.facts[key] === facts[key]) continue;
-      Object.assign(this.facts, { [key]: facts[key] });
-      this.tree.version++;
+      Object.assign(this.facts, facts);
+      return void this.tree.version++;
     }
   }
 

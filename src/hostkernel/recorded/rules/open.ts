@@ -13,7 +13,7 @@ import { makeFile } from './names.js';
 import { checkSpecialFile } from './special-files.js';
 
 export function open(step: Step, row: SyscallRow, use: PathUse, named: Place): void {
-  const { result, returned, file, line } = step.record;
+  const { result, returned } = step.record;
   const flags = openFlags(step, row, use);
   const unnamed = (flags & fs.O_TMPFILE) === fs.O_TMPFILE;
   const shown = placeOfTarget(step, result.kind === 'value' ? result.target : undefined);
@@ -37,12 +37,12 @@ export function open(step: Step, row: SyscallRow, use: PathUse, named: Place): v
   if (returned === undefined) return;
   const readable = (openAccess(flags) & Access.READ) !== 0;
   const closeOnExec = (flags & fs.O_CLOEXEC) !== 0;
-  step.thread.descriptors.set(returned, {
-    ...place,
-    readable,
-    closeOnExec,
-    openedAt: { file, line },
-  });
+  const { file, vouched } = place;
+  step.thread.open(
+    returned,
+    { file, spelled: place.spelled, vouched, readable, closeOnExec },
+    step.record,
+  );
 }
 
 export function openFlags(step: Step, { name }: SyscallRow, use: PathUse): number {

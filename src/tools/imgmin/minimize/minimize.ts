@@ -1,6 +1,6 @@
 /** From traces to the least policy under which they still run, with the evidence for each rule. */
 import type { Arch } from '../../../abi/arch.js';
-import { NO_NEEDS, type Needs } from '../../../hostkernel/recorded/needs.js';
+import type { Needs } from '../../../hostkernel/recorded/needs.js';
 import { InputError, type Warning } from '../../../input/errors.js';
 import type { TraceSummary } from '../../../trace/read.js';
 import type { TraceRecord } from '../../../trace/record.js';
@@ -56,7 +56,6 @@ export async function minimize(
 class Draft {
   private readonly ledger = new Ledger();
   private readonly usage = new Usage();
-  private readonly seen = new WeakSet<Needs>();
   private readonly base: Base;
   private readonly syscalls: SyscallRules;
   private readonly files: FileRules;
@@ -75,8 +74,7 @@ class Draft {
   add(record: TraceRecord, needs: Needs): void {
     this.usage.addCall(record);
     this.syscalls.add(record);
-    if (needs === NO_NEEDS || this.seen.has(needs)) return;
-    this.seen.add(needs);
+    if (needs.repeated) return;
     this.usage.addNeeds(record, needs);
     this.requests.add(record, needs);
     for (const need of needs.files) this.files.add(record, need);

@@ -1,5 +1,5 @@
 /** Collects, while traces are replayed, the evidence that a report shows for a policy's rules. */
-import { NO_NEEDS, type Needs } from '../../../hostkernel/recorded/needs.js';
+import type { Needs } from '../../../hostkernel/recorded/needs.js';
 import type { TraceRecord } from '../../../trace/record.js';
 import { FileMatcher } from '../../../vki/policy/files.js';
 import type { FileRule, Policy } from '../../../vki/policy/policy.js';
@@ -15,7 +15,6 @@ export class Survey {
   /** The accesses made to each path, for a policy that has no allow-list to show. */
   readonly paths = new Map<string, { access: number; readonly evidence: Evidence }>();
   private readonly matcher: FileMatcher;
-  private readonly seen = new WeakSet<Needs>();
 
   constructor(policy: Policy) {
     this.matcher = new FileMatcher(policy.files);
@@ -23,8 +22,7 @@ export class Survey {
 
   add(record: TraceRecord, needs: Needs): void {
     this.usage.addCall(record);
-    if (needs === NO_NEEDS || this.seen.has(needs)) return;
-    this.seen.add(needs);
+    if (needs.repeated) return;
     this.usage.addNeeds(record, needs);
     for (const { path, spelled, access } of needs.files) {
       for (const rule of [path, spelled ?? path].flatMap((name) => this.matcher.matching(name))) {
