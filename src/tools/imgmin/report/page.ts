@@ -71,7 +71,7 @@ function tiles({ families, capabilities, files, check }: Surface): Markup {
         files.after === 'allow' ? 'all' : rules('allow'),
       ),
       files.after === 'allow'
-        ? `less ${counted(rules('deny'), 'denial')}`
+        ? `with ${counted(rules('deny'), 'deny rule')}`
         : 'rules allow, all else is refused',
     ),
     check &&
