@@ -44,7 +44,10 @@ export class Tally implements FileSummary {
   skip(reason: string, line: number): void {
     let entry = this.skipped.find((each) => each.reason === reason);
     if (!entry) this.skipped.push((entry = { reason, count: 0, lines: [] }));
-    if (entry.count++ < LINES_KEPT) entry.lines.push(line);
+    if (entry.count++ >= LINES_KEPT) return;
+    // A line that began like a call is given up only after those that follow it.
+    entry.lines.push(line);
+    entry.lines.sort((a, b) => a - b);
   }
 
   skipUnnamed(line: number): void {

@@ -103,7 +103,12 @@ function parseConstant(cursor: Cursor, word: string): bigint | undefined {
   // Inside a signal set, strace drops the `SIG`.
   const signal = cursor.depth > 0 && /^[A-Z]/.test(word) ? signalNumber(word) : undefined;
   if (signal !== undefined) return BigInt(signal);
-  cursor.reject(() => unknownWord('constant', word, ['NULL', ...constantNames()]));
+  const hint = /^(buf|buffer|statbuf|st)$/.test(word)
+    ? '; write "" for what the call fills in'
+    : '';
+  cursor.reject(
+    () => unknownWord('constant', word, hint ? [] : ['NULL', ...constantNames()]) + hint,
+  );
   return undefined;
 }
 

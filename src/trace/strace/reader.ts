@@ -13,6 +13,8 @@ import { Tracees, type Tracee } from './tracees.js';
 
 const RESUMING = '<... ';
 const RESUMED = ' resumed>';
+/** How people shorten a call when they quote a trace. */
+const ABRIDGED = /^\w+\(\.\.\.\)$/;
 
 export class StraceReader extends LineReader {
   readonly tracees: Tracees;
@@ -153,7 +155,8 @@ export class StraceReader extends LineReader {
 
   private interrupt(opening: Opening): void {
     const message = findMessage(opening.text);
-    this.interruptions.open({ ...opening, text: message?.before ?? opening.text }, !!message);
+    const text = message?.before ?? opening.text;
+    this.interruptions.open({ ...opening, text }, !!message || ABRIDGED.test(text));
     if (message) this.notices.apply(message);
   }
 
@@ -162,7 +165,7 @@ export class StraceReader extends LineReader {
     if (message) return this.notices.apply(message);
     if (this.readNotice(line) || this.interruptions.close(line)) return;
     if (this.notices.readSummary(line, this.line)) return;
-    const late = findLateStart(line, this.names);
+    const late = findLateStart(line, this.names, this.pads);
     if (late > 0 && (this.readCall(line, late, line.length) || this.readNotice(line.slice(late))))
       return;
     const printed = /^([a-z]\w{0,40})\(/.exec(line.slice(this.leader.read(line, 0)))?.[1];

@@ -299,3 +299,24 @@ describe("a container runtime's set-up", () => {
     expect((await readLines(['100 getpid() = 100', ...setup])).names).toContain('mount');
   });
 });
+
+describe('logs that were edited or not padded', () => {
+  it('counts a call whose arguments and result were left out', async () => {
+    const { names, file } = await readLines([
+      'mmap2(...)',
+      'socket(PF_INET, SOCK_STREAM, IPPROTO_IP) = 3',
+    ]);
+    expect([names, file.arch]).toEqual([['mmap2', 'socket'], 'i386']);
+  });
+
+  it('keeps a short call that follows output, as under -a0', async () => {
+    const lines = ['getpid() = 7', 'half a linegetuid() = 0', 'done.exit_group(0) = ?'];
+    const { names } = await readLines([...lines, 'fopen("x") = 3', 'calling mount("x") = 0']);
+    expect(names).toEqual(['getpid', 'getuid', 'exit_group']);
+  });
+
+  it('lists skipped lines in order', async () => {
+    const { file } = await readLines(['mount(it) now', 'hello', 'getpid() = 7']);
+    expect(file.skipped[0]?.lines).toEqual([1, 2]);
+  });
+});
