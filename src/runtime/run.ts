@@ -3,6 +3,7 @@ import { exitGroup } from '../hostkernel/task/exit.js';
 import type { Task } from '../hostkernel/task/task.js';
 import type { ScriptLine } from '../trace/script.js';
 import { InputError, type Warning } from '../input/errors.js';
+import { missedDenials } from '../vki/files/missed-denials.js';
 import type { Container } from './container/container.js';
 import type { ContainerSpec, Program } from './container/spec.js';
 import type { Emit } from './events.js';
@@ -29,7 +30,9 @@ export async function runContainer(
   if (!program) throw new InputError(nothingToRun(spec), spec.origin);
   const container = host.create(spec);
   try {
-    return await runProgram(container, program, emit);
+    const missed = container.vki ? missedDenials(container.init, spec.policy.files.rules) : [];
+    const result = await runProgram(container, program, emit);
+    return { ...result, warnings: [...missed, ...result.warnings] };
   } finally {
     container.destroy();
   }
