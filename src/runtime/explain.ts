@@ -2,15 +2,16 @@
 import { accessLetters } from '../abi/access.js';
 import type { Arch } from '../abi/arch.js';
 import { CAP_FULL_SET, capRaised } from '../abi/capabilities.js';
+import { syscallName } from '../abi/syscalls.js';
 import type { Needs } from '../hostkernel/recorded/needs.js';
 import type { RecordedSetting } from '../hostkernel/recorded/system.js';
 import { registerOf, type Ruling } from '../hostkernel/syscalls/call.js';
-import { formatOrigin } from '../input/errors.js';
+import { formatOrigin, InputError } from '../input/errors.js';
 import { parseCall, type ParsedCall } from '../trace/strace/call.js';
 import { formatInline } from '../vki/config/yaml.js';
 import { actionName, permits } from '../vki/policy/action.js';
 import { defaultPolicy } from '../vki/policy/defaults.js';
-import { describeConditions } from '../vki/policy/describe.js';
+import { describeConditions, describeDormant } from '../vki/policy/describe.js';
 import { FileMatcher } from '../vki/policy/files.js';
 import { escapeGlob } from '../vki/policy/glob.js';
 import type { Policy } from '../vki/policy/policy.js';
@@ -54,7 +55,7 @@ interface Question {
 /** The pid, time and instruction pointer that strace may print before a call. */
 const LEADER = /^(?:\s|\[[^\]]*\]|\(\+[^)]*\)|[\d.:]+(?![\w.:])(?:<[^>]*>)?)*/;
 
-/** `text` is a syscall's name, or a call as strace prints it. */
+/** `text` is a syscall's name or number, or a call as strace prints it. */
 export function explainCall(
   policy: Policy,
   text: string,
@@ -90,8 +91,12 @@ export function explainCall(
 }
 
 function readCall(text: string, arch: Arch): ParsedCall {
-  const line = text.trim().replace(LEADER, '');
   const origin = { file: 'CALL' };
+  const given = text.trim();
+  const line = /^\d{1,9}$/.test(given)
+    ? syscallName(Number(given), arch)
+    : given.replace(LEADER, '');
+  if (line === undefined) throw new InputError(`${arch} has no syscall ${given}`, origin);
   if (/^\w+$/.test(line)) {
     const call = parseCall(`${line.toLowerCase()}()`, origin, { arch });
     return { name: call.name, args: [], text: call.name };
@@ -120,12 +125,13 @@ function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict 
       reason: `it turns on the arguments: ${cases.join('; ')}`,
     };
 
+  const dormant = permits(action) ? '' : describeDormant(policy.syscalls, name);
   const stubbed = !matched && action !== policy.syscalls.default;
   const reason = matched
     ? `a rule names ${name}${matched.args.length > 0 ? ` with ${describeConditions(matched.args)}` : ''}`
     : stubbed
       ? `${name} is numbered above ${policy.syscalls.enosysAfter?.name}, the last call that the profile names`
-      : `no rule ${rules.length > 0 ? `matches (${cases.join('; ')})` : `names ${name}`}, so the default applies`;
+      : `no rule ${rules.length > 0 ? `matches (${cases.join('; ')})` : `${dormant ? 'in force ' : ''}names ${name}`}, so the default applies`;
   const fix = matched
     ? `remove or narrow the rule at ${found.rule}`
     : `add ${name} to syscalls.allow`;
@@ -133,7 +139,7 @@ function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict 
     ...found,
     verdict: action.kind === 'errno' ? 'deny' : action.kind,
     errno: action.kind === 'errno' ? action.errno : undefined,
-    reason,
+    reason: reason + dormant,
     fix: permits(action) ? undefined : fix,
   };
 }
@@ -181,14 +187,15 @@ function questions(policy: Policy, needs: Needs): Question[] {
 }
 
 function capabilityQuestion({ capabilities }: Policy, needs: Needs, isBare: boolean): Question {
-  const uses = needs.capabilities.map(
-    ({ capability, proven, reason }) =>
-      `${proven ? 'needs' : 'may need'} ${capability}${isBare ? '' : `: ${reason}`}`,
-  );
+  const uses = new Map<string, string>();
+  for (const { capability, proven, reason } of needs.capabilities) {
+    const need = `${proven ? 'needs' : 'may need'} ${capability}`;
+    uses.set(need, isBare ? need : `${need}: ${reason}`);
+  }
   return {
     layer: 'capability',
     part: 'capabilities',
-    allowed: { rule: formatOrigin(capabilities.origin), reason: [...new Set(uses)].join('; ') },
+    allowed: { rule: formatOrigin(capabilities.origin), reason: [...uses.values()].join('; ') },
     fix: ({ capability, rule }) =>
       capability && capRaised(capabilities.granted, capability)
         ? `stop withholding ${capability} at ${formatOrigin(rule)}`

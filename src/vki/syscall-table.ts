@@ -11,6 +11,7 @@ import {
 import { forceSignal } from '../hostkernel/task/signal.js';
 import type { Counters } from './counters.js';
 import { actionName, permits } from './policy/action.js';
+import { describeDormant } from './policy/describe.js';
 import type { Policy } from './policy/policy.js';
 import { compileSyscalls, type SyscallDecision } from './policy/syscalls.js';
 
@@ -68,9 +69,10 @@ export class SyscallTable {
 
   private explain(call: Call, { action, origin }: SyscallDecision, byArguments: boolean): void {
     const what = byArguments ? `${call.name} with these arguments` : call.name;
+    const { syscalls } = this.policy;
     const reason =
-      origin === this.policy.syscalls.defaultOrigin
-        ? `no rule allows ${what}, so it gets ${actionName(action)}`
+      origin === syscalls.defaultOrigin
+        ? `no rule allows ${what}, so it gets ${actionName(action)}${describeDormant(syscalls, call.name)}`
         : `the rule for ${what} says ${actionName(action)}`;
     const verdict = action.kind === 'kill' || action.kind === 'log' ? action.kind : 'deny';
     call.ruling = { verdict, by: 'syscall', rule: origin, reason };

@@ -69,3 +69,19 @@ it('does not guess the arguments of a bare name', () => {
   ]);
   expect(() => explainCall(policy, 'opnat')).toThrow(/"openat"/);
 });
+
+it('takes a number, as an audit log gives it', () => {
+  expect(explainCall(policy, '161')).toMatchObject({ name: 'chroot', verdict: 'allow' });
+  expect(() => explainCall(policy, '9999')).toThrow('x86_64 has no syscall 9999');
+});
+
+it("names the capability that would wake a profile's rule", () => {
+  const rule = (includes: object) =>
+    JSON.stringify({ names: ['unshare'], action: 'SCMP_ACT_ALLOW', includes });
+  const profile = read(`{ "defaultAction": "SCMP_ACT_ERRNO", "syscalls": [
+    ${rule({ caps: ['CAP_SYS_ADMIN'] })},
+    ${rule({ caps: ['CAP_BPF'], arches: ['s390x'] })}] }`);
+  expect(explainCall(profile.policy, 'unshare').layers[0]?.reason).toBe(
+    'no rule in force names unshare, so the default applies; policy:2 allows it with CAP_SYS_ADMIN',
+  );
+});

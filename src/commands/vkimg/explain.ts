@@ -24,7 +24,10 @@ export default class Explain extends BaseCommand {
       description: 'a vKI, a seccomp profile or an AppArmor profile',
       required: true,
     }),
-    call: Args.string({ description: "a syscall's name, or a line of strace", required: true }),
+    call: Args.string({
+      description: "a syscall's name or number, or a line of strace",
+      required: true,
+    }),
   };
 
   static override flags = { rootfs: traceFlags.rootfs, user: traceFlags.user, cwd: traceFlags.cwd };

@@ -1,6 +1,6 @@
 /** Gathers an AppArmor file's statements into blocks, following includes and noting variables. */
 import { readdirSync, realpathSync, statSync } from 'node:fs';
-import { dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { InputError, type Origin, type Warning } from '../../input/errors.js';
 import { fileError } from '../../input/file-error.js';
 import { MAX_TEXT_BYTES, readText } from '../../input/text.js';
@@ -37,7 +37,7 @@ const MAX_STATEMENTS = 100_000;
 const BACKUP_FILE = /^\.|^README$|~$|\.(dpkg-\w+|rpm(new|save)|orig|rej|pac(new|save))$/;
 
 export function parseAppArmor(text: string, file: string, warnings: Warning[]): ParsedFile {
-  const parser = new Parser(dirname(file), warnings);
+  const parser = new Parser(searchPath(dirname(file)), warnings);
   const top: Scope = { clauses: [], included: new Set() };
   parser.read(scanStatements(text, file), top, []);
   return { clauses: top.clauses, variables: parser.variables, approximated: parser.approximated };
@@ -49,7 +49,7 @@ class Parser {
   private readonly used = { includes: 0, statements: 0, bytes: 0 };
 
   constructor(
-    private readonly baseFolder: string,
+    private readonly searched: readonly string[],
     private readonly warnings: Warning[],
   ) {}
 
@@ -84,14 +84,16 @@ class Parser {
   private include(include: Include, scope: Scope, chain: readonly string[]): void {
     const { name, searched, optional, origin } = include;
     checkLimit(chain.length + 1, MAX_NESTING, 'nested includes', origin);
-    const folder = searched ? this.baseFolder : dirname(origin.file);
-    const files = filesAt(isAbsolute(name) ? name : join(folder, name));
+    const files = (searched ? this.searched : [dirname(origin.file)])
+      .map((folder) => filesAt(isAbsolute(name) ? name : join(folder, name)))
+      .find(Boolean);
     checkLimit((this.used.includes += files?.length || 1), MAX_INCLUDES, 'includes', origin);
     if (files) return files.forEach((file) => this.includeFile(file, origin, scope, chain));
     const builtIn = searched ? BUILT_IN_INCLUDES.get(name) : undefined;
     if (builtIn !== undefined) return this.includeBuiltIn(include, builtIn, scope, chain);
     if (optional) return;
     if (!searched) throw new InputError(`cannot find the include "${name}"`, origin);
+    this.variables.missingIncludes.add(name);
     const message = `<${name}> is neither beside the profile nor built in, so its rules are missing`;
     this.warnings.push({ message, origin });
   }
@@ -121,6 +123,15 @@ class Parser {
     const statements = [...scanStatements(text, name)].map((found) => ({ ...found, origin }));
     this.read(statements, scope, [...chain, name]);
   }
+}
+
+/** Profiles in a folder such as /etc/apparmor.d/containers include from the one above it. */
+function searchPath(folder: string): string[] {
+  for (let above = folder; resolve(above) !== resolve(above, '..');) {
+    above = join(above, '..');
+    if (basename(resolve(above)) === 'apparmor.d') return [folder, above];
+  }
+  return [folder];
 }
 
 /** The file itself, or the files in a folder. Undefined when there is neither. */

@@ -13,6 +13,8 @@ const REFERENCE_COST = 16;
 export class Variables {
   private readonly values = new Map<string, string[]>();
   private expanded = 0;
+  /** The includes that were not found, one of which may have set a variable. */
+  readonly missingIncludes = new Set<string>();
 
   has(name: string): boolean {
     return this.values.has(name);
@@ -59,19 +61,23 @@ export class Variables {
   private valuesOf(name: string, origin: Origin): string[] {
     const values = this.values.get(name);
     if (values) return values;
-    const hint = this.has('PROC') ? '' : ' (the usual ones come from "include <tunables/global>")';
-    throw new InputError(unknownWord('variable', name, this.values.keys()) + hint, origin);
+    throw new InputError(unknownWord('variable', name, this.values.keys()) + this.hint(), origin);
+  }
+
+  private hint(): string {
+    const missing = [...this.missingIncludes].find((name) => !name.startsWith('abstractions/'));
+    if (missing) return ` (it may come from <${missing}>, which is not beside the profile)`;
+    return this.has('PROC') ? '' : ' (the usual ones come from "include <tunables/global>")';
   }
 }
 
-/** A slash beside the braces stands in for the slash at that end of each value. */
+/** A slash beside the variable stands in for the slash at that end of each value. */
 function alternation(values: readonly string[], afterSlash: boolean, beforeSlash: boolean): string {
-  if (values.length === 1) return values.join('');
   const trimmed = values.map((value) => {
     let [start, end] = [0, value.length];
     while (afterSlash && value[start] === '/') start++;
     while (beforeSlash && end > start && value[end - 1] === '/') end--;
     return value.slice(start, end);
   });
-  return `{${trimmed.join(',')}}`;
+  return trimmed.length === 1 ? trimmed.join('') : `{${trimmed.join(',')}}`;
 }

@@ -151,19 +151,19 @@ function readCapabilities(
   config: VkiConfig,
   docker: CapabilityPolicy,
 ): CapabilityPolicy {
-  const read = (key: 'capabilities' | 'deniedCapabilities'): Capability[] =>
+  const read = (key: 'capabilities' | 'deniedCapabilities'): (readonly Capability[])[] =>
     (config[key] ?? []).map((word, index) => {
+      if (word.trim().toUpperCase() === 'ALL') return CAPABILITIES;
       const spelled = `CAP_${word.replace(/^CAP_/i, '')}`;
-      return (
+      return [
         parseCapability(word.trim()) ??
-        document.fail([key, index], unknownWord('capability', spelled, CAPABILITIES))
-      );
+          document.fail([key, index], unknownWord('capability', spelled, CAPABILITIES)),
+      ];
     });
-  const granted = config.capabilities ? capSet(read('capabilities')) : docker.granted;
-  const denied = read('deniedCapabilities').map((name, index) => [
-    name,
-    ruleOrigin(document, ['deniedCapabilities', index]),
-  ]);
+  const granted = config.capabilities ? capSet(read('capabilities').flat()) : docker.granted;
+  const denied = read('deniedCapabilities').flatMap((names, index) =>
+    names.map((name) => [name, ruleOrigin(document, ['deniedCapabilities', index])]),
+  );
   const origin = ruleOrigin(document, ['capabilities']);
   return withhold(
     { granted, ceiling: granted, withheldBy: {}, origin },

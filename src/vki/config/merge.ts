@@ -34,6 +34,7 @@ export function mergeSyscalls(
     rules: [...own.rules, ...profile.rules],
     ...(enosysAfter && { enosysAfter }),
     ...(subArchitectures && { subArchitectures }),
+    ...(profile.dormant && { dormant: profile.dormant }),
   };
 }
 

@@ -71,7 +71,7 @@ function readAction(item: Document): Action {
   const word = String(item.value).trim();
   const named = NAMED_ACTIONS.find((each) => actionName(each).toLowerCase() === word.toLowerCase());
   if (named) return named;
-  const errno = parseErrno(word);
+  const errno = parseErrno(/^\d+$/.test(word) ? `E${word}` : word);
   if (errno) return { kind: 'errno', errno };
   const names = NAMED_ACTIONS.map(actionName);
   const suggestion = nearest(word, [...names, ...ERRNO_NAMES]);

@@ -7,7 +7,9 @@ import { sameAction } from '../policy/action.js';
 import type { Action, Policy } from '../policy/policy.js';
 import { fallback } from '../policy/syscalls.js';
 import { exportSeccomp } from '../seccomp/export.js';
+import type { SeccompRule } from '../seccomp/profile.js';
 
+const MAX_INT64 = 2n ** 63n - 1n;
 const EPERM: Action = { kind: 'errno', errno: 'EPERM' };
 
 /** The securityContext comes in a PodTemplate, which starts nothing when it is applied. */
@@ -16,9 +18,11 @@ export function kubernetesManifests(policy: Policy, name: string, warnings: Warn
     ...exportSeccomp(withEpermDefault(policy, warnings), warnings),
     defaultErrnoRet: undefined,
   };
+  warnOfRefused(spec.syscalls ?? [], warnings);
+  const file = name.endsWith('.json') ? name : `${name}.json`;
   const add = capNames(policy.capabilities.ceiling).map((each) => each.slice('CAP_'.length));
   const securityContext = {
-    seccompProfile: { type: 'Localhost', localhostProfile: `operator/${name}.json` },
+    seccompProfile: { type: 'Localhost', localhostProfile: `operator/${file}` },
     capabilities: { drop: ['ALL'], ...(add.length > 0 && { add }) },
   };
   return [
@@ -60,4 +64,21 @@ function withEpermDefault(policy: Policy, warnings: Warning[]): Policy {
     ...policy,
     syscalls: { ...syscalls, default: EPERM, rules: [...syscalls.rules, ...spelledOut] },
   };
+}
+
+/** The resource's numbers are narrower than a profile's. */
+function warnOfRefused(rules: readonly SeccompRule[], warnings: Warning[]): void {
+  const warn = (applies: (rule: SeccompRule) => boolean | undefined, outcome: string): void => {
+    const names = new Set(rules.filter(applies).flatMap((rule) => rule.names ?? []));
+    if (names.size > 0) warnings.push({ message: `${outcome}: ${[...names].join(', ')}` });
+  };
+  warn(
+    ({ errnoRet }) => errnoRet === 0,
+    'the operator drops an errnoRet of 0, so these calls fail with EPERM instead of returning 0',
+  );
+  warn(
+    ({ args }) =>
+      args?.some(({ value, valueTwo }) => (value ?? 0) > MAX_INT64 || (valueTwo ?? 0) > MAX_INT64),
+    "a SeccompProfile's values end at 2^63 - 1, so a cluster refuses it; use --format seccomp, or drop the conditions on",
+  );
 }

@@ -1,5 +1,6 @@
-/** Argument conditions in words, for diffs and explanations. */
-import type { ArgCondition } from './policy.js';
+/** A rule's conditions in words, for diffs and explanations. */
+import { formatOrigin } from '../../input/errors.js';
+import type { ArgCondition, SyscallPolicy } from './policy.js';
 
 const OPERATORS = { eq: '==', ne: '!=', lt: '<', le: '<=', gt: '>', ge: '>=', maskedEq: '==' };
 
@@ -12,4 +13,13 @@ export function describeConditions(conditions: readonly ArgCondition[]): string 
     return `arg${index}${masked} ${OPERATORS[op]} ${spell(value, masked !== '' || value >= 4096n)}`;
   });
   return parts.join(' and ');
+}
+
+/** What to add to the reason for a denial, as in `; default.json:600 allows it with CAP_BPF`. */
+export function describeDormant({ dormant = [] }: SyscallPolicy, name: string): string {
+  return dormant
+    .filter((rule) => rule.name === name)
+    .map(({ origin, awaits }) => `; ${formatOrigin(origin)} allows it with ${awaits.join(' and ')}`)
+    .filter((text, index, all) => all.indexOf(text) === index)
+    .join('');
 }

@@ -43,6 +43,15 @@ export interface SyscallPolicy {
   readonly enosysAfter?: { readonly name: string; readonly origin: Origin };
   /** Further ABIs that an exported filter admits, in libseccomp's names: `SCMP_ARCH_X32`. */
   readonly subArchitectures?: readonly string[];
+  /** They decide nothing, and only explain a denial. */
+  readonly dormant?: readonly DormantRule[];
+}
+
+/** A profile's rule that would allow a call if the container had more capabilities. */
+export interface DormantRule {
+  readonly name: string;
+  readonly awaits: readonly Capability[];
+  readonly origin: Origin;
 }
 
 export interface SyscallRule {

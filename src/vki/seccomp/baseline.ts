@@ -21,8 +21,8 @@ export type Baseline = (typeof BASELINES)[number];
 const WITH_NO_NEW_PRIVILEGES = [
   // Seen under strace, between the filter and the workload, with runc 1.1.5.
   'close epoll_ctl execve fstatfs futex getdents64 getpid openat write',
-  // The Go runtime makes these when it grows its heap, is preempted or fails.
-  'exit_group mmap rt_sigreturn sched_yield',
+  // The Go runtime makes these when it grows its heap, collects garbage, is preempted or fails.
+  'epoll_pwait exit_group mmap nanosleep rt_sigreturn sched_yield',
   // runc 1.2.8 and later reach /proc through these.
   'fcntl fstat newfstatat openat2 statx',
 ].flatMap((names) => names.split(' '));
@@ -32,6 +32,8 @@ const BEFORE_DROPPING_PRIVILEGES = [
   'capget capset chdir faccessat2 fchown getcwd getppid prctl read setgid setgroups setuid',
   // libc signals the other threads to change their ids too. runc 1.2 closes descriptors by range.
   'tgkill close_range',
+  // In the Security Profiles Operator's recordings of runc 1.2.3 and 1.4.2.
+  'recvfrom sigaltstack',
 ].flatMap((names) => names.split(' '));
 
 const PRCTL_OPTIONS = `PR_SET_PDEATHSIG PR_GET_PDEATHSIG PR_SET_KEEPCAPS PR_CAPBSET_READ

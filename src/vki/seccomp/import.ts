@@ -1,5 +1,5 @@
 /** Reads a seccomp profile as Docker and runc would apply it. */
-import { ARCHES, type Arch } from '../../abi/arch.js';
+import type { Arch } from '../../abi/arch.js';
 import type { CapSet } from '../../abi/capabilities.js';
 import { syscallNumber } from '../../abi/syscalls.js';
 import type { Document } from '../../input/document.js';
@@ -8,8 +8,9 @@ import { validate } from '../../input/schema.js';
 import { ENOSYS, permits, sameAction } from '../policy/action.js';
 import { ruleOrigin } from '../policy/origin.js';
 import type { Action, SyscallPolicy } from '../policy/policy.js';
+import { readArchitectures } from './architectures.js';
 import { applyPrecedence } from './precedence.js';
-import { ARCH_NAMES, type SeccompProfile } from './profile.js';
+import type { SeccompProfile } from './profile.js';
 import { readAction, readRule, warnOfUnknownKeys } from './read-rule.js';
 
 /** What a profile's `includes` and `excludes` are evaluated against. */
@@ -30,7 +31,7 @@ export function importSeccomp(
   const profile = validate<SeccompProfile>(document, 'seccomp');
   warnOfUnknownKeys(document, profile, KEYS, warnings);
   warnOfUnmodelled(document, profile, warnings);
-  const arch = target.arch ?? listedArch(profile);
+  const { arch, others } = readArchitectures(document, profile, target.arch, warnings);
   const defaultOrigin = ruleOrigin(document, ['defaultAction']);
   const action = readAction(
     document.at(['defaultAction']),
@@ -47,13 +48,16 @@ export function importSeccomp(
   const rules = applyPrecedence(written, action, warnings);
   const named = written.filter(({ active }) => active).map(({ rule }) => rule.name);
   const last = stubBoundary(action, named, arch);
-  const subArchitectures = otherArchitectures(profile, arch);
+  const dormant = written
+    .filter(({ rule, awaits }) => awaits.length > 0 && permits(rule.action))
+    .map(({ rule: { name, origin }, awaits }) => ({ name, origin, awaits }));
   const syscalls = {
     default: action,
     defaultOrigin,
     rules,
     ...(last && { enosysAfter: { name: last, origin: defaultOrigin } }),
-    ...(subArchitectures.length > 0 && { subArchitectures }),
+    ...(others.length > 0 && { subArchitectures: others }),
+    ...(dormant.length > 0 && { dormant }),
   };
   return { syscalls, arch };
 }
@@ -74,17 +78,6 @@ export function stubBoundary(
   return last;
 }
 
-function listedArch({ architectures }: SeccompProfile): Arch {
-  return ARCHES.find((arch) => architectures?.includes(ARCH_NAMES[arch].scmp)) ?? 'x86_64';
-}
-
-function otherArchitectures({ architectures, archMap }: SeccompProfile, arch: Arch): string[] {
-  const { scmp } = ARCH_NAMES[arch];
-  const mapped = archMap?.find(({ architecture }) => architecture === scmp)?.subArchitectures;
-  const listed = [...(architectures ?? []), ...(mapped ?? [])].map((name) => name.toUpperCase());
-  return [...new Set(listed)].filter((name) => name !== scmp);
-}
-
 function warnOfUnmodelled(document: Document, profile: SeccompProfile, warnings: Warning[]): void {
   const warn = (key: string, message: string): void => {
     warnings.push({ message, origin: ruleOrigin(document, [key]) });
@@ -97,9 +90,4 @@ function warnOfUnmodelled(document: Document, profile: SeccompProfile, warnings:
     const message = `the base profile ${profile.baseProfileName} lives in the cluster, so its calls are missing here`;
     warn('baseProfileName', message);
   }
-  profile.architectures?.forEach((name, index) => {
-    if (!/^SCMP_ARCH_\w+$/i.test(name)) {
-      document.fail(['architectures', index], 'expected a name such as SCMP_ARCH_X86_64');
-    }
-  });
 }

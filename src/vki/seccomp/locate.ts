@@ -20,7 +20,13 @@ export interface LocatedProfile {
 }
 
 const PROFILE_KEYS = ['defaultAction', 'defaultErrnoRet', 'architectures', 'archMap'];
-const POD_SPECS = [['spec'], ['template', 'spec'], ['spec', 'template', 'spec']];
+/** In a Pod, a PodTemplate, a Deployment and its like, and a CronJob. */
+const POD_SPECS = [
+  ['spec'],
+  ['template', 'spec'],
+  ['spec', 'template', 'spec'],
+  ['spec', 'jobTemplate', 'spec', 'template', 'spec'],
+];
 
 /** Undefined when the documents are of some other kind. `name` picks one of several profiles. */
 export function locateSeccomp(
@@ -78,8 +84,15 @@ function podCapabilities(
     .map((spec) => spec.at(['containers', 0, 'securityContext', 'capabilities']))
     .find(({ value }) => value);
   if (!lists) return undefined;
-  const kept = DOCKER_DEFAULT_CAPABILITIES & ~readList(lists.at(['drop']), warnings);
-  return { granted: kept | readList(lists.at(['add']), warnings), origin: ruleOrigin(lists) };
+  const [add = 0n, drop = 0n] = ['add', 'drop'].map((key) => readList(lists.at([key]), warnings));
+  // containerd and CRI-O add ALL, drop ALL, add by name and drop by name, in that order.
+  const granted =
+    drop === CAP_FULL_SET
+      ? add === CAP_FULL_SET
+        ? 0n
+        : add
+      : (DOCKER_DEFAULT_CAPABILITIES | add) & ~drop;
+  return { granted, origin: ruleOrigin(lists) };
 }
 
 function readList(list: Document, warnings: Warning[]): CapSet {

@@ -1,15 +1,22 @@
 /** Reads one entry of a seccomp profile's `syscalls`. */
 import type { Arch } from '../../abi/arch.js';
-import { CAPABILITIES, capRaised, type CapSet, parseCapability } from '../../abi/capabilities.js';
+import {
+  CAPABILITIES,
+  type Capability,
+  capRaised,
+  type CapSet,
+  parseCapability,
+} from '../../abi/capabilities.js';
 import { ERRNO_NAMES, errnoOf, MAX_ERRNO, parseErrno } from '../../abi/errno.js';
 import { isSyscallOfAnyArch, syscallNames } from '../../abi/syscalls.js';
 import type { Document } from '../../input/document.js';
 import type { Warning } from '../../input/errors.js';
-import { unknownWord } from '../../input/suggest.js';
+import { quote, unknownWord } from '../../input/suggest.js';
 import { ENOSYS } from '../policy/action.js';
 import { MAX_U64 } from '../policy/arguments.js';
 import { ruleOrigin } from '../policy/origin.js';
 import type { Action, ArgCondition, SyscallRule } from '../policy/policy.js';
+import { archCalled } from './architectures.js';
 import { ARCH_NAMES, OPERATORS, type SeccompArg, type SeccompRule } from './profile.js';
 
 export interface WrittenRule {
@@ -18,6 +25,8 @@ export interface WrittenRule {
   readonly filtered: boolean;
   /** They let it apply. */
   readonly active: boolean;
+  /** The capabilities for want of which, and of nothing else, it does not apply. */
+  readonly awaits: readonly Capability[];
 }
 
 const RULE_KEYS = 'name names action errnoRet errno args includes excludes comment'.split(' ');
@@ -39,8 +48,13 @@ export function readRule(
   );
   const filtered = includes.length + excludes.length > 0;
   const active = includes.every(Boolean) && !excludes.some(Boolean);
+  const lacking = CAPABILITIES.filter(
+    (name) => entry.includes?.caps?.includes(name) && !capRaised(target.capabilities, name),
+  );
+  const failed = includes.filter((passed) => !passed).length + excludes.filter(Boolean).length;
+  const awaits = failed === lacking.length ? lacking : [];
   return readNames(document, entry, target.arch, warnings).flatMap((named) =>
-    alternatives.map((args) => ({ rule: { ...named, action, args }, filtered, active })),
+    alternatives.map((args) => ({ rule: { ...named, action, args }, filtered, active, awaits })),
   );
 }
 
@@ -145,7 +159,7 @@ function readCondition(document: Document, arg: SeccompArg, warnings: Warning[])
   return { index, op: 'maskedEq', mask: value, value: valueTwo & value };
 }
 
-/** The outcome of each test in an `includes` or `excludes`. */
+/** The outcome of each test in an `includes` or `excludes`. Docker compares names as they are spelt. */
 function filterTests(
   document: Document,
   filter: NonNullable<SeccompRule['includes']>,
@@ -154,11 +168,18 @@ function filterTests(
 ): boolean[] {
   warnOfUnknownKeys(document, filter, FILTER_KEYS, warnings);
   const tests = (filter.caps ?? []).map((name, n) => {
-    const capability = parseCapability(name);
+    const capability = CAPABILITIES.find((each) => each === name);
     if (capability) return capRaised(target.capabilities, capability);
-    const message = `no container has it: ${unknownWord('capability', name, CAPABILITIES)}`;
+    const meant = parseCapability(name);
+    const message = `no container has it: ${unknownWord('capability', name, meant ? [meant] : CAPABILITIES)}`;
     warnings.push({ message, origin: ruleOrigin(document, ['caps', n]) });
     return false;
+  });
+  filter.arches?.forEach((name, n) => {
+    const meant = archCalled(name);
+    if (!meant || name === ARCH_NAMES[meant].docker) return;
+    const message = `${quote(name)} matches no machine: here Docker calls it "${ARCH_NAMES[meant].docker}"`;
+    warnings.push({ message, origin: ruleOrigin(document, ['arches', n]) });
   });
   if (filter.arches?.length) tests.push(filter.arches.includes(ARCH_NAMES[target.arch].docker));
   if (filter.minKernel) {

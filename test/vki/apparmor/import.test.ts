@@ -186,3 +186,21 @@ it('answers any text with a policy or an input error', () => {
   );
   fc.assert(property, { seed: 1, numRuns: 4000 });
 });
+
+it('doubles no slash beside a variable', () => {
+  const { policy } = load('deny @{PROC}/kcore r,', 'include <tunables/global>');
+  expect(policy.files.rules.map(({ path }) => path)).toEqual(['/proc/kcore']);
+});
+
+it('names the missing include that may have set a variable', () => {
+  expect(() => load('@{MAIL}/ r,', 'include <tunables/mail>')).toThrow(/<tunables\/mail>/);
+});
+
+it('finds includes in the apparmor.d above a profile', () => {
+  const folder = tempDir({
+    'apparmor.d/abstractions/app': '/srv/app r,',
+    'apparmor.d/containers/web': 'profile web {\n  include <abstractions/app>\n}',
+  });
+  const { policy } = loadPolicy(join(folder, 'apparmor.d/containers/web'));
+  expect(refused(policy, '/srv/app')).toBe('wxmlk');
+});

@@ -198,3 +198,10 @@ describe('writing', () => {
     expect(read(text).policy.syscalls.rules.map(({ name }) => name)).toEqual(['read']);
   });
 });
+
+it('reads ALL as Docker does, and an errno by its number', () => {
+  const { policy } = read('capabilities: [all]\nsyscalls: { default: 38 }');
+  expect(capNames(policy.capabilities.ceiling)).toHaveLength(41);
+  expect(verdict(policy, 'read')).toBe('ENOSYS');
+  expect(read('deniedCapabilities: [ALL]').policy.capabilities.ceiling).toBe(0n);
+});

@@ -168,3 +168,17 @@ it('refuses a name that would write rules of its own', () => {
     /may have only/,
   );
 });
+
+it('names what a SeccompProfile cannot hold', () => {
+  const args = [{ index: 0, op: 'eq', value: 'AT_FDCWD' } as const];
+  const rules = [
+    { names: ['fsync'], action: 'E0' },
+    { names: ['mkdirat'], action: 'EPERM', args },
+  ];
+  const exported = exportPolicy(vki({ syscalls: { default: 'allow', rules } }), {
+    format: 'k8s',
+    name: 'web.json',
+  });
+  expect(messages(exported)).toMatch(/errnoRet of 0.*: fsync\n.*2\^63 - 1.*: mkdirat$/);
+  expect(exported.text).toContain('localhostProfile: operator/web.json\n');
+});

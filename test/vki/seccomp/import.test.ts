@@ -134,3 +134,43 @@ it.each([
 ])('refuses %j', (rules, message) => {
   expect(() => load(rules)).toThrow(message);
 });
+
+it('refuses an architecture that runc would, and leaves out the native one', () => {
+  expect(() => load([], { architectures: ['SCMP_ARCH_AMD64'] })).toThrow(/SCMP_ARCH_X86_64/);
+  const archMap = [{ architecture: 'SCMP_ARCH_X86_64', subArchitectures: ['SCMP_ARCH_X23'] }];
+  expect(() => load([], { archMap })).toThrow(/unknown architecture "SCMP_ARCH_X23"/);
+  const { policy } = load([], { architectures: ['SCMP_ARCH_NATIVE', 'SCMP_ARCH_X32'] });
+  expect(policy.syscalls.subArchitectures).toEqual(['SCMP_ARCH_X32']);
+});
+
+it('warns that Docker takes architectures or archMap, not both', () => {
+  const architecture = 'SCMP_ARCH_X86_64';
+  const loaded = load([], { architectures: [architecture], archMap: [{ architecture }] });
+  expect(messages(loaded)).toMatch(/refuse a profile with both/);
+});
+
+it.each([
+  [{ arches: ['x86_64'] }, /Docker calls it "amd64"/],
+  [{ arches: ['SCMP_ARCH_X86_64'] }, /Docker calls it "amd64"/],
+  [{ caps: ['chown'] }, /no container has it.*CAP_CHOWN/],
+])('compares the names in includes %j as Docker does, to the letter', (includes, warning) => {
+  const loaded = load([{ names: ['read'], action: ALLOW, includes }]);
+  expect(verdict(loaded.policy, 'read')).toBe('EPERM');
+  expect(messages(loaded)).toMatch(warning);
+});
+
+it.each([
+  ['{ add: [ALL], drop: [NET_RAW] }', 40],
+  ['{ add: [NET_RAW, SYS_TIME], drop: [NET_RAW] }', 14],
+  ['{ add: [CHOWN], drop: [ALL] }', 1],
+  ['{ add: [ALL], drop: [ALL] }', 0],
+])("applies a pod's capabilities %s in containerd's order", (lists, count) => {
+  const pod = `{ spec: { containers: [{ securityContext: { capabilities: ${lists} } }] } }`;
+  const { policy } = read(`kind: SeccompProfile
+spec: { defaultAction: SCMP_ACT_LOG }
+---
+kind: CronJob
+spec: { jobTemplate: { spec: { template: ${pod} } } }`);
+  expect(capNames(policy.capabilities.granted)).toHaveLength(count);
+  expect(capNames(policy.capabilities.granted)).not.toContain('CAP_NET_RAW');
+});

@@ -66,8 +66,9 @@ function explain(
   isOwner: boolean,
 ): { outcome: Outcome; path?: string } {
   const verdict = decideFile(ruleSet, matching, access, isOwner) ? 'deny' : 'allow';
-  const rule = matching.find(
+  const deciding = matching.filter(
     (each) => each.effect === verdict && each.access & access && (isOwner || !each.owner),
   );
+  const rule = deciding.find((each) => (each.access & access) === access) ?? deciding[0];
   return { outcome: outcome(verdict, rule?.origin ?? ruleSet.defaultOrigin), path: rule?.path };
 }

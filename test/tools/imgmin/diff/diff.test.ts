@@ -92,3 +92,9 @@ it('misses no path, and gives only true witnesses', () => {
 it('refuses globs whose comparison would not end', () => {
   expect(() => diff(files(`/**a${'?'.repeat(40)}`), '{}')).toThrow(/limit/);
 });
+
+it('cites the rule that explains all of a change', () => {
+  const after = read('files:\n  rules:\n  - { path: /a*, deny: w }\n  - { path: /ab, deny: rw }');
+  const { changes } = diffPolicies(vki({}), after.policy);
+  expect(changes.find(({ subject }) => subject === '/ab')?.after.rule).toBe('policy:4');
+});
