@@ -4,6 +4,7 @@ import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildBinaries } from './build/binaries.js';
+import { embeddedAttacks } from './build/attacks.js';
 import { precomputedConstants } from './build/constants.js';
 import { inlineValidators } from './build/validators.js';
 
@@ -21,7 +22,7 @@ async function buildLibrary(): Promise<void> {
     platform: 'node',
     format: 'esm',
     target: 'node20',
-    plugins: [inlineValidators, precomputedConstants],
+    plugins: [inlineValidators, precomputedConstants, embeddedAttacks],
   });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });

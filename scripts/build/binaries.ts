@@ -5,6 +5,7 @@ import type { BinaryName } from '../../src/cli/binary.js';
 import { OWN_BUNDLES } from '../../src/cli/launch.js';
 import { writeBundle } from './bundle.js';
 import { BINARIES, commandFiles } from './commands.js';
+import { embeddedAttacks } from './attacks.js';
 import { precomputedConstants } from './constants.js';
 import { DEFERRED, deferredPackages } from './deferred.js';
 import { lazyOclif } from './lazy-oclif.js';
@@ -48,7 +49,7 @@ function writeBinary(name: string, binary: BinaryName, files: [string, string][]
   return writeBundle(
     name,
     contents,
-    [precomputedConstants, deferredValidators, lazyOclif, deferredPackages],
+    [precomputedConstants, embeddedAttacks, deferredValidators, lazyOclif, deferredPackages],
     commands,
   );
 }

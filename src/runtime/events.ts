@@ -74,6 +74,11 @@ export function isExitEvent(event: ContainerEvent): event is ExitEvent {
   return event.event === 'exit';
 }
 
+/** Whether the policy refused the call. It may still return 0, as under seccomp's errno 0. */
+export function isDenied({ verdict }: SyscallEvent): boolean {
+  return verdict === 'deny' || verdict === 'kill';
+}
+
 const MAX_DATA = 2 ** 20;
 
 export function syscallEvent(container: string, call: Call): SyscallEvent {

@@ -1,3 +1,4 @@
+import type { Capability } from '../abi/capabilities.js';
 import type { Ruling } from '../hostkernel/syscalls/call.js';
 import type { Origin } from '../input/errors.js';
 
@@ -8,4 +9,6 @@ export class Counters {
   escalations = 0;
   /** The rules that have had a say in some call, by the identity of their origin. */
   readonly exercised = new Set<Origin>();
+  /** The capabilities that have let some call through. One list grants them all. */
+  readonly usedCapabilities = new Set<Capability>();
 }

@@ -93,12 +93,12 @@ export class Vki {
   }
 
   checkSocket(task: Task, family: number, type: number): Errno | undefined {
-    const rule = decideNetwork(this.policy.network, family, type);
+    const rule = decideNetwork(this.policy.network, family, type, this.counters.exercised);
     return rule && this.refuse(task, rule, 'the network rules do not allow this kind of socket');
   }
 
   checkMount(task: Task, request: MountRequest): Errno | undefined {
-    const rule = decideMount(this.policy.mounts, request);
+    const rule = decideMount(this.policy.mounts, request, this.counters.exercised);
     const what = `${request.operation} at ${request.target}`;
     return rule && this.refuse(task, rule, `the mount rules do not allow this ${what}`);
   }

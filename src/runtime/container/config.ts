@@ -130,7 +130,7 @@ export function defaultId(file: string): string {
   );
 }
 
-function readPolicy(document: Document, vki: ContainerConfig['vki']): LoadedPolicy {
+export function readPolicy(document: Document, vki: ContainerConfig['vki']): LoadedPolicy {
   if (vki === undefined) return { policy: defaultPolicy(), warnings: [] };
   return typeof vki === 'string'
     ? readNamed(document, vki, loadPolicy)

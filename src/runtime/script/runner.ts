@@ -12,7 +12,14 @@ import { wakeUp } from '../../hostkernel/syscalls/wait.js';
 import type { Task } from '../../hostkernel/task/task.js';
 import { InputError } from '../../input/errors.js';
 import type { CallLine, ScriptLine } from '../../trace/script.js';
-import { containerPid, noticeEvent, placeOf, syscallEvent, type Emit } from '../events.js';
+import {
+  containerPid,
+  noticeEvent,
+  placeOf,
+  syscallEvent,
+  type Emit,
+  type SyscallEvent,
+} from '../events.js';
 import { DIRECTIVES } from './directives.js';
 import { unmetExpectation } from './expectation.js';
 import { Variables } from './variables.js';
@@ -23,6 +30,9 @@ export class ScriptRunner {
   unmet = 0;
   /** The lines that did not run because their task had ended. */
   readonly skipped: ScriptLine[] = [];
+  /** How each line's call ended, once it has. */
+  readonly results = new WeakMap<ScriptLine, SyscallEvent>();
+  private readonly latest = new WeakMap<Task, SyscallEvent>();
   /** By the pid that the script uses. Tasks stay here after they are reaped. */
   private readonly tasks = new Map<number, Task>();
   /** The line that each sleeping task is in, and the lines that wait behind it. */
@@ -97,6 +107,11 @@ export class ScriptRunner {
     }
   }
 
+  /** The lines whose call sleeps, and then those that wait behind one. */
+  unfinished(): ScriptLine[] {
+    return [...this.inCall.values(), ...[...this.waiting.values()].flat()];
+  }
+
   /** Stops reporting, and leaves the tasks as they are. */
   detach(): void {
     this.main.kernel.observers.delete(this.observer);
@@ -108,7 +123,8 @@ export class ScriptRunner {
       this.skipped.push(line);
     } else if (line.kind === 'directive') {
       const number = (word: string | undefined): bigint => this.variables.number(word, origin);
-      DIRECTIVES[line.name]?.({ task, words: line.words, origin, number });
+      const lastCall = this.latest.get(task);
+      DIRECTIVES[line.name]?.({ task, words: line.words, origin, number, lastCall });
     } else {
       const { name, args } = line.call;
       const kinds = syscallRow(name).args;
@@ -132,7 +148,10 @@ export class ScriptRunner {
       at: placeOf(line.origin),
       ...(expected && { expected }),
     };
-    this.emit({ ...syscallEvent(this.container, call), ...source });
+    const event = { ...syscallEvent(this.container, call), ...source };
+    this.results.set(line, event);
+    this.latest.set(call.task, event);
+    this.emit(event);
     if (/^(clone3?|v?fork)$/.test(call.name)) this.noteChild(line, call);
   }
 

@@ -36,6 +36,7 @@ const automata = new WeakMap<MountRule, GlobAutomaton>();
 export function decideMount(
   ruleSet: RuleSet<MountRule>,
   request: MountRequest,
+  exercised?: Set<Origin>,
 ): Origin | undefined {
   const flags = mediatedFlags(request.flags ?? 0);
   return refusal(
@@ -44,6 +45,7 @@ export function decideMount(
       rule.operation === request.operation &&
       optionsMatch(rule.options, flags) &&
       namesMatch(rule, request),
+    exercised,
   );
 }
 

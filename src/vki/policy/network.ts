@@ -9,10 +9,12 @@ export function decideNetwork(
   ruleSet: RuleSet<NetworkRule>,
   family: number,
   type: number,
+  exercised?: Set<Origin>,
 ): Origin | undefined {
   const bareType = type & SOCK_TYPE_MASK;
   return refusal(
     ruleSet,
     (rule) => (rule.family ?? family) === family && (rule.type ?? bareType) === bareType,
+    exercised,
   );
 }

@@ -20,10 +20,13 @@ export function securityHooks(vkm: Vkm): HookSet {
         return vki.syscalls.entry(call.entry, call.name).run(call, original);
       },
       cap_capable: (original) => (task, target, capability, quiet) => {
-        const ceiling = vkm.vkiOf(task)?.ceiling;
-        if (!ceiling || ceiling.admits(capability))
-          return original(task, target, capability, quiet);
-        if (!quiet) ceiling.refuse(task, capability, original(task, target, capability, true));
+        const vki = vkm.vkiOf(task);
+        if (!vki || vki.ceiling.admits(capability)) {
+          const held = original(task, target, capability, quiet);
+          if (held && !quiet) vki?.counters.usedCapabilities.add(capability);
+          return held;
+        }
+        if (!quiet) vki.ceiling.refuse(task, capability, original(task, target, capability, true));
         return false;
       },
       security_socket_create: (original) => (task, family, type) =>
