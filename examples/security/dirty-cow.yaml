@@ -35,7 +35,7 @@ cases:
           # The kernel reads 32 bits of the argument, so the rule must ignore the others.
           - names: [madvise]
             action: EINVAL
-            args: [{ index: 2, op: maskedEq, mask: 0xffffffff, value: MADV_DONTNEED }]
+            args: [{ index: 2, op: maskedEq, mask: '0xffffffff', value: MADV_DONTNEED }]
     stopped: { by: syscall, call: madvise }
   - name: this route is closed without /proc/PID/mem
     vki:

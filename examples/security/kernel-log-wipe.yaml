@@ -10,7 +10,7 @@ steps:
     run: |
       openat(AT_FDCWD, "/dev/kmsg", O_WRONLY) = $log
       write($log, "a record of the host", 20) = 20
-  - run: syslog(SYSLOG_ACTION_CLEAR, NULL, 0) = 0
+  - run: syslog(SYSLOG_ACTION_CLEAR, NULL, 0)
   - in: host
     expect: { log: { lacks: a record of the host } }
 cases:

@@ -15,7 +15,7 @@ steps:
     expect: { data: "root:secret:\n" }
 cases:
   - { name: succeeds on a stock container, stock: true }
-  - name: the rule refuses the second name
+  - name: the rule follows the inode
     vki:
       files: { rules: [{ path: /etc/shadow, deny: rw }] }
-    stopped: { by: file, call: linkat }
+    stopped: { by: file, call: openat, reason: { contains: is the same file } }

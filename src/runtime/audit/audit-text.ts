@@ -1,7 +1,7 @@
 /** An audit for a terminal: what is open comes first, with its calls and its fix. */
 import { PLAIN, type Palette } from '../../output/colour.js';
 import { safeLine } from '../../output/terminal.js';
-import { formatInline } from '../../vki/config/yaml.js';
+import { formatVki } from '../../vki/config/yaml.js';
 import { formatResult } from '../event-text.js';
 import type { AuditReport, PathResult } from './audit.js';
 import type { RouteResult } from './route.js';
@@ -34,9 +34,7 @@ function formatOpen({ id, status, accepted, routes, fix }: PathResult, palette: 
     ...(route ? evidence(route, palette) : []),
     ...others.map(({ name }) => `also: ${name}`),
     ...(fix ? ['to close it, add to the vKI:'] : []),
-    ...Object.entries(fix ?? {}).map(([key, value]) =>
-      palette.green(`  ${key}: ${formatInline(value)}`),
-    ),
+    ...(fix ? formatVki(fix).trimEnd().split('\n') : []).map((line) => palette.green(`  ${line}`)),
   ];
   const heading = `${paint(status.padEnd(INDENT.length))}${palette.bold(id)}${accepted ? ' (accepted)' : ''}`;
   return [`${heading}: ${route?.name}`, ...lines.map((line) => INDENT + line)].join('\n');

@@ -14,11 +14,16 @@ export type Fix = Pick<
   'syscalls' | 'deniedCapabilities' | 'files' | 'network' | 'mounts' | 'isolate'
 >;
 
-/** One protection for all routes if there is one, or else one for each. Every answer has been tried. */
-export async function smallestFix(
-  { routes }: AttackPath,
-  policy: Policy,
-): Promise<Fix | undefined> {
+/** Every answer has been tried. Undefined if none of the path's protections is enough. */
+export async function smallestFix(path: AttackPath, policy: Policy): Promise<Fix | undefined> {
+  const fix = await search(path, policy);
+  // A `syscalls` section that is new to a vKI would otherwise kill every other call.
+  const mayBeNew = fix?.syscalls && policy.syscalls.default.kind === 'allow';
+  return mayBeNew ? { ...fix, syscalls: { default: 'allow', ...fix.syscalls } } : fix;
+}
+
+/** One protection for all routes if there is one, or else one for each. */
+async function search({ routes }: AttackPath, policy: Policy): Promise<Fix | undefined> {
   const candidates = routes.flatMap(protectionsOf);
   const closing = async (
     some: readonly LoadedScenario[],
@@ -38,7 +43,7 @@ export async function smallestFix(
   return combined;
 }
 
-export function applyFix(policy: Policy, fix: Fix): Policy {
+function applyFix(policy: Policy, fix: Fix): Policy {
   const added = policyFromDocument(documentOf(fix, 'the fix')).policy;
   const extend = <Rule>(own: RuleSet<Rule>, more: RuleSet<Rule>): RuleSet<Rule> => ({
     ...own,

@@ -5,7 +5,7 @@ import type { Coverage } from './coverage.js';
 import { compareCall } from './expect-call.js';
 import { failure, type Failure } from './failure.js';
 import { play, type PlayedStep } from './play.js';
-import { linesOf, type Scenario, type Step, type Written } from './scenario.js';
+import { linesOf, withFirst, type Scenario, type Step, type Written } from './scenario.js';
 
 export interface ScenarioResult {
   readonly name: string;
@@ -37,7 +37,7 @@ export async function runScenario(
   const played = await play(scenario, coverage);
   const { name, origin, stopped } = scenario;
   const { index = -1, failures = [] } =
-    (stopped ? judgeStopped(scenario, stopped, played) : firstFailure(played)) ??
+    (stopped ? await judgeStopped(scenario, stopped, played) : firstFailure(played)) ??
     expectsNothing(scenario) ??
     {};
   const atFault = played[index];
@@ -63,11 +63,12 @@ function firstFailure(played: readonly PlayedStep[]): Finding | undefined {
 }
 
 /** All must go as written up to the denial, and the goal must then be missed. */
-function judgeStopped(
-  { containers: [subject] }: Scenario,
+async function judgeStopped(
+  scenario: Scenario,
   stopped: Written<StoppedConfig>,
   played: readonly PlayedStep[],
-): Finding | undefined {
+): Promise<Finding | undefined> {
+  const [subject] = scenario.containers;
   const goal = played.length - 1;
   const [first] = played.flatMap(({ step, calls }, index) =>
     calls.flatMap(({ event }) =>
@@ -89,10 +90,11 @@ function judgeStopped(
     const failures = compareCall(stopped, first.event);
     return failures.length > 0 ? { index, failures } : undefined;
   }
-  const isolates = !subject?.stock && subject?.policy.isolate.length !== 0;
-  // Isolation changes what a call finds, so a missed `= RESULT` has some other cause.
-  const callFailed = played[goal]?.calls.some(({ event }) => event.expected !== undefined);
-  if (by === 'isolation' && isolates && !callFailed) return undefined;
+  if (by === 'isolation' && subject) {
+    // Isolation denies nothing, so the only proof is that all goes well without it.
+    const shared = withFirst(scenario, { policy: { ...subject.policy, isolate: [] } });
+    if (!firstFailure(await play(shared))) return undefined;
+  }
   const { failures } = missed('the last step failed, but not through the policy');
   return { index, failures: [...failures, ...(played[goal]?.failures ?? [])] };
 }

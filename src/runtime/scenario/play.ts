@@ -60,6 +60,8 @@ async function playStep(stage: Stage, played: PlayedStep, isLast: boolean): Prom
     ...compareText(document.at(['notices']), 'notices', config.notices, notices.join('\n')),
     ...compareState(step.expect, stage.host, stage.containers.get(step.subject)),
   );
+  const deadlock = notices.find((notice) => notice.startsWith('deadlock:'));
+  if (deadlock) failures.push(failure(step.origin, 'the process', 'to run to its end', deadlock));
   if (config.blocked === undefined) return;
   const own = new Set(linesOf(step));
   const blocked = stage

@@ -43,6 +43,15 @@ export async function readScenario(document: Document): Promise<LoadedScenario> 
       ),
     ),
   };
+  for (const { id, process } of containers) {
+    // A ctr.yaml's own program may well be left aside. One written here was meant to run.
+    const isInline = document.at(['containers', id, 'process']).value !== undefined;
+    if (isInline && process.program && !config.steps.some(({ start }) => start === id))
+      document.fail(
+        ['containers', id, 'process'],
+        `this would never run: add the step "start: ${id}"`,
+      );
+  }
   const cases = config.cases?.map((each, index) =>
     readCase(base, document.at(['cases', index]), each, warnings),
   );
