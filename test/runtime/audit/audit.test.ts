@@ -1,17 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { documentOf } from '../../../src/input/document.js';
 import { attackPaths } from '../../../src/runtime/audit/attacks.js';
 import { auditPolicy } from '../../../src/runtime/audit/audit.js';
 import { smallestFix } from '../../../src/runtime/audit/fix.js';
 import { judgeRoute } from '../../../src/runtime/audit/route.js';
 import type { VkiConfig } from '../../../src/vki/config/config.js';
-import { policyFromDocument } from '../../../src/vki/config/load.js';
+import { vki } from '../../support/policies.js';
 
 const paths = await attackPaths();
 const pathOf = (id: string) => paths.find((path) => path.id === id)!;
-const policyOf = (config: VkiConfig) => policyFromDocument(documentOf(config, 'p.yaml')).policy;
 const judge = (id: string, config: VkiConfig, route = 0) =>
-  judgeRoute(pathOf(id).routes[route]!, policyOf(config));
+  judgeRoute(pathOf(id).routes[route]!, vki(config));
 const deny = (names: string[], action = 'EPERM'): VkiConfig => ({
   syscalls: { default: 'allow', rules: [{ names, action }] },
 });
@@ -110,7 +108,7 @@ test.each<[string, VkiConfig, string, boolean]>([
 
 test('with nothing forbidden every path is open, and its fix, pasted as it is, closes it', async () => {
   const capabilities = ['SYS_ADMIN', 'DAC_READ_SEARCH', 'NET_RAW'];
-  const report = await auditPolicy(policyOf({ capabilities }));
+  const report = await auditPolicy(vki({ capabilities }));
   expect(report.counts).toEqual({ open: paths.length, unproven: 0, closed: 0 });
   for (const { id, fix, routes } of report.paths) {
     for (const route of routes.keys()) {
@@ -124,7 +122,7 @@ test('with nothing forbidden every path is open, and its fix, pasted as it is, c
 test('a fix has only the rules that are missing', async () => {
   const fix = await smallestFix(
     pathOf('user-namespace'),
-    policyOf({ ...ADMIN, ...deny(['unshare', 'clone']) }),
+    vki({ ...ADMIN, ...deny(['unshare', 'clone']) }),
   );
   expect(fix?.syscalls?.rules).toEqual([{ names: ['clone3'], action: 'ENOSYS' }]);
 });

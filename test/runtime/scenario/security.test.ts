@@ -23,10 +23,13 @@ test('each route of at least twelve paths succeeds on stock and is stopped under
   }
 });
 
+function withoutCeiling(policy: Policy): Policy {
+  return { ...policy, capabilities: { ...policy.capabilities, ceiling: CAP_FULL_SET } };
+}
+
 /** The policy less each one of its protections. */
 function weakenings(policy: Policy, usesCeiling: boolean): Policy[] {
   const lessOne = <T>(items: readonly T[]) => items.map((_, n) => items.toSpliced(n, 1));
-  const { capabilities } = policy;
   return [
     ...(['syscalls', 'files', 'network', 'mounts'] as const).flatMap((key) =>
       lessOne<unknown>(policy[key].rules).map((rules) => ({
@@ -35,9 +38,7 @@ function weakenings(policy: Policy, usesCeiling: boolean): Policy[] {
       })),
     ),
     ...lessOne(policy.isolate).map((isolate) => ({ ...policy, isolate })),
-    ...(usesCeiling
-      ? [{ ...policy, capabilities: { ...capabilities, ceiling: CAP_FULL_SET } }]
-      : []),
+    ...(usesCeiling ? [withoutCeiling(policy)] : []),
   ];
 }
 
@@ -48,7 +49,9 @@ test.each(guarded)('without any one protection of its vKI it fails: $name', asyn
   );
   expect(weakened).not.toEqual([]);
   for (const policy of weakened) {
-    const { failures } = await runScenario(withFirst(scenario, { policy }));
+    expect((await runScenario(withFirst(scenario, { policy }))).ok).toBe(false);
+    // Every vKI has a ceiling, which may stop the path further on. Without that too, it is open.
+    const { failures } = await runScenario(withFirst(scenario, { policy: withoutCeiling(policy) }));
     expect(failures).toMatchObject([{ actual: 'the last step succeeded' }]);
   }
 });
