@@ -1,14 +1,13 @@
 /** Reads a step, and refuses one whose keys do not go together. */
-import { SIGKILL } from '../../abi/constants/signal.js';
-import { signalName, signalNumber } from '../../abi/signals.js';
 import type { Document } from '../../input/document.js';
-import type { Warning } from '../../input/errors.js';
-import { quote, unknownWord } from '../../input/suggest.js';
+import { InputError, type Warning } from '../../input/errors.js';
+import { unknownWord } from '../../input/suggest.js';
 import type { ScriptLine } from '../../trace/script.js';
 import type { Policy } from '../../vki/policy/policy.js';
 import { inlineScript } from '../container/config-process.js';
 import { readPolicy } from '../container/config.js';
 import type { ContainerSpec } from '../container/spec.js';
+import { parseSignal } from '../lifecycle/processes.js';
 import { loadScript } from '../script/load.js';
 import type { StepConfig } from './config.js';
 import { CALL_KEYS, checkNames } from './expect-call.js';
@@ -108,10 +107,13 @@ function readScript(document: Document, text: string, index: number): ScriptLine
   return lines;
 }
 
-function readSignal(document: Document, signal: string | number = SIGKILL): number {
-  const number = signalNumber(String(signal)) ?? Number(signal);
-  if (!signalName(number)) document.fail(['signal'], `unknown signal ${quote(String(signal))}`);
-  return number;
+function readSignal(document: Document, signal: string | number = 'TERM'): number {
+  try {
+    return parseSignal(String(signal));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return document.fail(['signal'], error.reason);
+  }
 }
 
 /** An expectation that has nothing to be held against could never fail. */

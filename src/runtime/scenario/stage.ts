@@ -1,11 +1,11 @@
 /** A fresh host with a scenario's containers on it, which carries out the steps' actions. */
 import { startProcess } from '../../hostkernel/task/start.js';
-import { signalProcess } from '../../hostkernel/task/signal.js';
 import { InputError } from '../../input/errors.js';
 import type { Container } from '../container/container.js';
 import { orRefuse } from '../container/process.js';
 import type { Emit } from '../events.js';
 import { Host } from '../host.js';
+import { signalContainer } from '../lifecycle/processes.js';
 import { runProgram } from '../run.js';
 import { ScriptRunner } from '../script/runner.js';
 import { Coverage } from './coverage.js';
@@ -83,7 +83,7 @@ export class Stage {
       return [];
     }
     if (!container.running) throw new InputError(`${id} has stopped`, origin);
-    if (action.kind === 'kill') signalProcess(container.init.group, action.signal);
+    if (action.kind === 'kill') signalContainer(container, action.signal, false);
     if (action.kind === 'update') {
       if (!vki) throw new InputError(`${id} has no vKI to update`, origin);
       this.coverage.add(vki);

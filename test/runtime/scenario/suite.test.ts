@@ -101,8 +101,8 @@ test('kill, delete and start', async () => {
     steps: [
       { in: 'a', run: 'pause()', expect: { blocked: true } },
       // A namespace's first process ignores a signal that it has no handler for.
-      { kill: 'a', signal: 'term', expect: { state: 'running' } },
-      { kill: 'a', expect: { state: 'stopped', status: 137 } },
+      { kill: 'a', signal: 'usr1', expect: { state: 'running' } },
+      { kill: 'a', signal: 9, expect: { state: 'stopped', status: 137 } },
       { delete: 'b', expect: { state: 'deleted' } },
       { start: 'c', expect: { call: 'exit_group', status: 7 } },
     ],
