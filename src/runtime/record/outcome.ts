@@ -11,9 +11,12 @@ export interface Outcome {
 }
 
 export function judgeRecording(recording: Recording, hadProbe: boolean): Outcome {
-  const { output, calls, status, probeStatus, signal } = recording;
+  const { output, calls, status, probeStatus, signal, user } = recording;
+  const advice = user === undefined ? '' : `; minimize it with --user ${user}`;
   const summary =
-    output === null ? 'interrupted: nothing was written' : `recorded ${calls} calls in ${output}`;
+    output === null
+      ? 'interrupted: nothing was written'
+      : `recorded ${calls} calls in ${output}${advice}`;
   if (signal) return { summary, warnings: [], status: statusOfSignal(signal) };
   const faults = [
     status && `the workload exited with status ${status}`,

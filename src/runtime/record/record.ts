@@ -34,6 +34,8 @@ export interface Recording {
   readonly status?: number;
   readonly probeStatus?: number;
   readonly signal?: string;
+  /** `UID:GID` of a first process that was not root's, which no trace shows. */
+  readonly user?: string;
 }
 
 type Ending = Omit<Recording, 'output' | 'calls'>;
@@ -64,7 +66,8 @@ export async function recordTrace(
 
     const lines = new WorkloadLines(tracing.log, tracing.initPid);
     writeFileAtomic(output, lines);
-    return { output, calls: lines.calls, ...ending, ...(ending.endedBy === 'exit' && { status }) };
+    const written = { output, calls: lines.calls, ...ending, user: userOf(subject) };
+    return ending.endedBy === 'exit' ? { ...written, status } : written;
   });
 }
 
@@ -89,4 +92,11 @@ async function awaitEnd(
   if (signal) return { endedBy: 'signal', signal };
   if (byItself) return { endedBy: 'exit', probeStatus };
   return probeStatus === undefined ? { endedBy: 'duration' } : { endedBy: 'probe', probeStatus };
+}
+
+function userOf(subject: TraceSubject): string | undefined {
+  const own = { uid: process.geteuid?.(), gid: process.getegid?.() };
+  const { uid = 0, gid = 0 } =
+    'command' in subject ? own : (subject.container.config.process.user ?? {});
+  return uid === 0 ? undefined : `${uid}:${gid}`;
 }

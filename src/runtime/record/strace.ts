@@ -1,5 +1,6 @@
 /** Puts strace on a command of the host's, or on a container just before its workload starts. */
 import { existsSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname } from 'node:path';
 import { InputError } from '../../input/errors.js';
 import { quote } from '../../input/suggest.js';
 import type { Blueprint } from '../runc/blueprint.js';
@@ -32,8 +33,12 @@ const PID_NAMESPACES = '--decode-pids=pidns';
 const CANNOT_TRACE =
   'it needs ptrace: run as root, lower kernel.yama.ptrace_scope, or give this container CAP_SYS_PTRACE';
 
-/** Holds the runtime, once the container's first process exists, until strace is on that. */
-const HOLD = 'cat > "$1"; while [ -e "$1" ] && [ ! -e "$2" ]; do sleep 0.02; done';
+/**
+ * Holds the runtime, once the container's first process exists, until strace is on that. A hook
+ * that fails makes the runtime undo its own set-up.
+ */
+const HOLD = `cd "$1" && cat > held && until [ -e released ]; do
+  [ -e held ] && [ ! -e abandoned ] || exit 1; sleep 0.02; done`;
 const HOLD_SECONDS = 60;
 
 export async function traceCommand(
@@ -43,10 +48,12 @@ export async function traceCommand(
 ): Promise<Tracing> {
   const path = findTool(program);
   if (!path) throw new InputError(`there is no program ${quote(program)} that can be run`);
+  // strace searches only PATH, and what it is given becomes the program's argv[0].
+  const name = process.env.PATH?.split(delimiter).includes(dirname(path)) ? program : path;
   const trial = await runTool([requireTool('strace'), '-o', '/dev/null', '/bin/sh', '-c', ':']);
   if (!trial.ok)
     throw new InputError(`strace does not work here (${trial.output}); ${CANNOT_TRACE}`);
-  const tracer = await startTracer(['--', path, ...args], workspace, [
+  const tracer = await startTracer(['--', name, ...args], workspace, [
     'inherit',
     stdout,
     'inherit',
@@ -63,11 +70,12 @@ export async function traceContainer(
 ): Promise<Tracing | undefined> {
   const host = await probeHost(runtime);
   const translates = (await runTool([requireTool('strace'), PID_NAMESPACES, '-V'])).ok;
-  const [held, release] = [workspace.file('held'), workspace.file('release')];
   options.warn(blueprint.warnings);
-  const launched = await launch(withHold(blueprint, held, release), host, workspace, options);
+  const launched = await launch(withHold(blueprint, workspace), host, workspace, options);
   if (!launched) return undefined;
+  workspace.defer(() => writeFileSync(workspace.file('abandoned'), ''));
 
+  const held = workspace.file('held');
   const heldPid = (): number => Number(/"pid": *(\d+)\s*[,}]/.exec(readKernelFile(held))?.[1]);
   const abandoned = (): boolean => launched.hasEnded() || workspace.interruption !== undefined;
   await until(() => abandoned() || heldPid() > 0);
@@ -83,7 +91,7 @@ export async function traceContainer(
   await until(() => tracer.hasEnded() || tracer.messages().includes(`${initPid} attached`));
   if (tracer.hasEnded() || !existsSync(tracer.log))
     throw new InputError(`strace could not attach (${tracer.messages().trim()}); ${CANNOT_TRACE}`);
-  writeFileSync(release, '');
+  writeFileSync(workspace.file('released'), '');
   await until(() => abandoned() || launched.pid() !== undefined);
   if (launched.hasEnded()) await launched.status();
 
@@ -94,10 +102,10 @@ export async function traceContainer(
   };
 }
 
-function withHold(blueprint: Blueprint, held: string, release: string): Blueprint {
+function withHold(blueprint: Blueprint, workspace: Workspace): Blueprint {
   const { config } = blueprint;
   const hold = {
-    ...{ path: '/bin/sh', args: ['sh', '-c', HOLD, 'sh', held, release] },
+    ...{ path: '/bin/sh', args: ['sh', '-c', HOLD, 'sh', workspace.path] },
     ...{ env: ['PATH=/usr/bin:/bin'], timeout: HOLD_SECONDS },
   };
   const hooks = { ...config.hooks, createRuntime: [...(config.hooks?.createRuntime ?? []), hold] };

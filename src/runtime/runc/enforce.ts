@@ -35,10 +35,11 @@ type AnyRules = RuleSet<Pick<Policy['network']['rules'][number], 'effect' | 'ori
 /** `profileName` is used only if the policy needs AppArmor. */
 export function enforce(blueprint: Blueprint, host: HostSupport, profileName: string): Enforcement {
   const { policy: vki, basePolicy: base } = blueprint;
-  if (!vki) return { config: blueprint.config, unenforced: [], warnings: [] };
+  const lost = lostFilter(blueprint, host);
+  if (!vki) return { config: blueprint.config, unenforced: lost, warnings: [] };
   if (ARCH_NAMES[vki.arch].host !== host.arch)
     throw new InputError(`is a policy for ${vki.arch}, and this host is ${host.arch}`, vki.origin);
-  const notes: Notes = { unenforced: [], warnings: virtualKernelSettings(vki) };
+  const notes: Notes = { unenforced: lost, warnings: virtualKernelSettings(vki) };
   const policy = base ? stackPolicies(base, vki) : vki;
   const { process, linux } = blueprint.config;
   const config: RuntimeConfig = {
@@ -63,11 +64,16 @@ export function enforce(blueprint: Blueprint, host: HostSupport, profileName: st
   return { config: masked, ...notes };
 }
 
+function lostFilter({ config, origin }: Blueprint, { noSeccomp }: HostSupport): Warning[] {
+  if (!config.linux.seccomp || noSeccomp === undefined) return [];
+  return [{ message: `linux.seccomp needs seccomp, and ${noSeccomp}`, origin }];
+}
+
 function capped(
   sets: RuntimeConfig['process']['capabilities'] = {},
   { capabilities: { ceiling } }: Policy,
 ): RuntimeConfig['process']['capabilities'] {
-  // A set that is left out would be the runtime's own, and so full.
+  // The bounding set is always written, so that no runtime chooses its own.
   const entries = Object.entries({ bounding: [], ...sets }).map(([set, names]) => [
     set,
     capNames(capSet(names.flatMap((name) => parseCapability(name) ?? [])) & ceiling),

@@ -28,6 +28,8 @@ export interface Launched {
   status(): Promise<number>;
 }
 
+const SET_UP_MS = 10_000;
+
 /** Undefined if a signal came first. */
 export async function launch(
   blueprint: Blueprint,
@@ -40,6 +42,7 @@ export async function launch(
   const config = host.rootless ? withoutPrivilege(blueprint.config, origin) : blueprint.config;
   writeConfig(config, workspace, stdout === 1);
   const prefix = await prepareRoot(blueprint, host, workspace, warn);
+  // A signal that came while the root was being written is handled here.
   await until(() => true, 0);
   if (workspace.interruption) return undefined;
 
@@ -66,13 +69,17 @@ export async function launch(
     createInterface(child.stdout).on('line', stdout);
   let ended = false;
   const result = child.finally(() => (ended = true));
+  const pid = (): number | undefined => Number(readKernelFile(pidFile)) || undefined;
   workspace.defer(async () => {
+    // Killed half way through its set-up, a runtime leaves cgroups that it has no record of.
+    const deadline = performance.now() + SET_UP_MS;
+    const isSettled = (): boolean => ended || pid() !== undefined || performance.now() > deadline;
+    if (!isSettled()) await until(isSettled);
     child.kill('SIGKILL');
-    if (existsSync(state)) await runTool([...runtime, 'delete', '--force', workspace.name]);
     await result;
+    if (existsSync(state)) await runTool([...runtime, 'delete', '--force', workspace.name]);
   });
 
-  const pid = (): number | undefined => Number(readKernelFile(pidFile)) || undefined;
   const status = async (): Promise<number> => {
     const { exitCode, signal, shortMessage } = await result;
     if (signal) return statusOfSignal(signal);

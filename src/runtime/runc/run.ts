@@ -8,7 +8,7 @@ import { launch, type Launched } from './launch.js';
 import { isShieldedFrom, signalIfAlive, statusOfSignal } from './processes.js';
 import { APPARMOR_PARSER, type HostSupport } from './support.js';
 import { requireTool, runTool } from './tools.js';
-import { until, withWorkspace, type Workspace } from './workspace.js';
+import { ENDING_SIGNALS, until, withWorkspace, type Workspace } from './workspace.js';
 
 export type RealEvent =
   | { readonly event: 'start'; readonly container: string; readonly hostPid: number }
@@ -81,20 +81,19 @@ async function supervise(
   workspace: Workspace,
   started: (pid: number) => void,
 ): Promise<number> {
-  let endedBy: NodeJS.Signals | undefined;
   workspace.onSignals(PASSED_SIGNALS, (signal) => launched.signal(signal));
-  workspace.onEndingSignals((signal) => {
-    const pid = launched.pid();
-    if (launched.hasEnded() || (pid && !isShieldedFrom(pid, signal)))
-      return launched.signal(signal);
-    endedBy ??= signal;
-    // A runtime that is still setting up would keep the signal to itself.
-    if (pid) signalIfAlive(pid, 'SIGKILL');
-    else launched.signal('SIGKILL');
-  });
-  await until(() => launched.hasEnded() || launched.pid() !== undefined);
+  await until(() => launched.hasEnded() || !!launched.pid() || !!workspace.interruption);
+  if (workspace.interruption) return statusOfSignal(workspace.interruption);
   const pid = launched.pid();
-  if (pid) started(pid);
+  if (!pid) return launched.status();
+
+  let endedBy: NodeJS.Signals | undefined;
+  workspace.onSignals(ENDING_SIGNALS, (signal) => {
+    if (launched.hasEnded() || !isShieldedFrom(pid, signal)) return launched.signal(signal);
+    endedBy ??= signal;
+    signalIfAlive(pid, 'SIGKILL');
+  });
+  started(pid);
   const status = await launched.status();
   return endedBy ? statusOfSignal(endedBy) : status;
 }

@@ -7,7 +7,7 @@ import { fileError } from '../../input/file-error.js';
 import { runTool } from './tools.js';
 
 /** These would end this process before it has cleaned up. */
-const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+export const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 const POLL_MS = 10;
 
 /** Runs `job`, and then its deferred steps, last first, however it has ended. */
@@ -46,10 +46,6 @@ export class Workspace {
       process.on(signal, handle);
       this.defer(() => process.off(signal, handle));
     }
-  }
-
-  onEndingSignals(handle: (signal: NodeJS.Signals) => void): void {
-    this.onSignals(ENDING_SIGNALS, handle);
   }
 
   /** A step that fails does not keep the others from running. */
