@@ -88,7 +88,8 @@ async function supervise(
   if (!pid) return launched.status();
 
   let endedBy: NodeJS.Signals | undefined;
-  workspace.onSignals(ENDING_SIGNALS, (signal) => {
+  // SIGPIPE: the reader of the captured output has gone, and the program cannot see that itself.
+  workspace.onSignals([...ENDING_SIGNALS, 'SIGPIPE'], (signal) => {
     if (launched.hasEnded() || !isShieldedFrom(pid, signal)) return launched.signal(signal);
     endedBy ??= signal;
     signalIfAlive(pid, 'SIGKILL');
