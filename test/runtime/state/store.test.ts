@@ -98,7 +98,7 @@ test('a state folder of version 1 opens', async () => {
   fs.chmodSync(root, 0o700);
   const { host, exec } = lastingHost(root);
   expect(host.list()).toMatchObject([{ id: 'old', status: 'running', pid: 2 }]);
-  const calls = await exec('old', `open("/data/moved", O_RDONLY) = -1 EACCES
+  const calls = await exec('old', `execve("/data/moved", [], NULL) = -1 EACCES
     keyctl(0) = -1 EPERM
     [pid 1] read(3, "", 9) = 5
     [pid 1] read(5, "", 9) = 4
