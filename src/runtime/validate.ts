@@ -11,10 +11,11 @@ import { containerFromDocument, openRootfs } from './container/config.js';
 import { hostFromDocument } from './host-config.js';
 import { Host } from './host.js';
 import { readBundle } from './oci/bundle.js';
+import { readScenario } from './scenario/read.js';
 import { loadScript } from './script/load.js';
 import { parseRecord, STATE_FORMAT } from './state/record-file.js';
 
-export type FileKind = 'container' | 'host' | 'oci' | 'policy' | 'script' | 'state';
+export type FileKind = 'container' | 'host' | 'oci' | 'policy' | 'scenario' | 'script' | 'state';
 
 export interface Validation {
   readonly file: string;
@@ -41,10 +42,14 @@ export async function validateFile(given: string): Promise<Validation> {
     loadScript(text, { file });
     return valid('script');
   }
-  const [document, second] = looksLikeAppArmor(text) ? [] : parseDocuments(text, file);
-  const kind = document && !second ? kindOf(document) : 'policy';
+  const documents = looksLikeAppArmor(text) ? [] : parseDocuments(text, file);
+  const [document, second] = documents;
+  const kind = document ? kindOf(document) : 'policy';
   if (!document || kind === 'policy') return valid('policy', parsePolicy({ text, file }).warnings);
-  return valid(kind, await CHECKS[kind](document));
+  if (kind !== 'scenario') second?.fail([], 'a second document starts here; expected only one');
+  const warnings: Warning[] = [];
+  for (const each of documents) warnings.push(...(await CHECKS[kind](each)));
+  return valid(kind, warnings);
 }
 
 const SCRIPT_START = /^(\[pid [^\]]*\] *)?(\w+\(|!\w)/;
@@ -60,6 +65,10 @@ const CHECKS = {
   async host(document: Document): Promise<readonly Warning[]> {
     new Host(hostFromDocument(document));
     return [];
+  },
+
+  async scenario(document: Document): Promise<readonly Warning[]> {
+    return (await readScenario(document)).warnings;
   },
 
   /** A config is valid with or without the root filesystem that it names. */
@@ -85,7 +94,7 @@ function kindOf(document: Document): keyof typeof CHECKS | 'policy' {
   const notVki =
     Object.keys(document.at(['files']).value ?? {}).some((key) => key.startsWith('/')) ||
     ['string', 'number'].includes(typeof document.at(['memory']).value);
-  const kinds = ['vki', 'seccomp', 'container', 'host', 'oci'] as const;
+  const kinds = ['vki', 'seccomp', 'container', 'host', 'scenario', 'oci'] as const;
   const scores = kinds.map((kind) => {
     const known = Object.keys(schemas[`${kind}.schema.json`]?.properties ?? {});
     return kind === 'vki' && notVki

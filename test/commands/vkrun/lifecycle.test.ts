@@ -14,14 +14,25 @@ test('a bundle goes through its whole life', () => {
   const cwd = bundleDir();
   expect(run(['create', 'c'], { cwd })).toEqual({ status: 0, stdout: '', stderr: '' });
   expect(run(['start', 'c']).stderr).toContain('runs no machine code');
-  expect(JSON.parse(run(['state', 'c']).stdout)).toMatchObject({ id: 'c', status: 'running', bundle: cwd });
+  expect(JSON.parse(run(['state', 'c']).stdout)).toMatchObject({
+    id: 'c',
+    status: 'running',
+    bundle: cwd,
+  });
 
   const exec = run(['exec', 'c', '--json', '-u', '5:6', '-g', '7', 'getgid() = 6', 'exit(3)']);
   expect(exec.status).toBe(3);
-  expect(jsonLines(exec.stdout)).toMatchObject([{ ret: 6, pid: 2 }, { name: 'exit' }, { event: 'exit', status: 3 }]);
+  expect(jsonLines(exec.stdout)).toMatchObject([
+    { ret: 6, pid: 2 },
+    { name: 'exit' },
+    { event: 'exit', status: 3 },
+  ]);
   expect(run(['exec', 'c'], { input: 'getuid() = 1' }).status).toBe(1);
 
-  expect(run(['delete', 'c'])).toMatchObject({ status: 2, stderr: expect.stringContaining('from running to deleted') });
+  expect(run(['delete', 'c'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('from running to deleted'),
+  });
   expect(run(['kill', 'c']).status).toBe(0);
   expect(run(['logs', 'c']).stdout).toContain('killed by SIGTERM');
   expect(run(['delete', 'c']).status).toBe(0);
@@ -48,5 +59,8 @@ test('spec writes a valid config, and overwrites none', () => {
   const cwd = tempDir({ 'rootfs/x': '' });
   expect(vkrun(['spec'], { cwd }).status).toBe(0);
   expect(vkrun(['validate', '.'], { cwd })).toMatchObject({ status: 0, stderr: '' });
-  expect(vkrun(['spec'], { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining('already exists') });
+  expect(vkrun(['spec'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('already exists'),
+  });
 });

@@ -4,9 +4,20 @@ import { expect, test } from 'vitest';
 import { binaryPath, jsonLines, tempDir } from '../../support/cli.js';
 import { bundle, lastingHost } from '../../support/state.js';
 
-const POINTS = ['prestart', 'createRuntime', 'createContainer', 'startContainer', 'poststart', 'poststop'];
+const POINTS = [
+  'prestart',
+  'createRuntime',
+  'createContainer',
+  'startContainer',
+  'poststart',
+  'poststop',
+];
 
-const shell = (script: string, more = {}) => ({ path: '/bin/sh', args: ['sh', '-c', script], ...more });
+const shell = (script: string, more = {}) => ({
+  path: '/bin/sh',
+  args: ['sh', '-c', script],
+  ...more,
+});
 
 /** Hooks that each note their point and their input, but for those in `others`. */
 function noting(others = {}) {
@@ -25,8 +36,19 @@ test("hooks run in the specification's order, with the state on standard input",
   await host.start('c');
   await host.delete('c', { force: true });
   expect(calls().map(([point]) => point)).toEqual(POINTS);
-  expect(calls().map(([, { status }]) => status).join(' ')).toBe('creating creating creating created running stopped');
-  expect(calls()[0][1]).toEqual({ ociVersion: '1.2.0', id: 'c', status: 'creating', pid: 2, bundle: loaded.bundle, annotations: { a: 'b' } });
+  expect(
+    calls()
+      .map(([, { status }]) => status)
+      .join(' '),
+  ).toBe('creating creating creating created running stopped');
+  expect(calls()[0][1]).toEqual({
+    ociVersion: '1.2.0',
+    id: 'c',
+    status: 'creating',
+    pid: 2,
+    bundle: loaded.bundle,
+    annotations: { a: 'b' },
+  });
 });
 
 test('a hook can use vkrun, and finds its container creating', async () => {
@@ -61,5 +83,9 @@ test('a failed startContainer destroys the container; later hooks only warn', as
   await host.start('c');
   expect(host.state('c').status).toBe('running');
   await host.delete('c', { force: true });
-  expect(warnings.map(({ message }) => message.split(' (')[0])).toEqual(['poststart hook #0', 'poststart hook #1', 'poststop hook #0']);
+  expect(warnings.map(({ message }) => message.split(' (')[0])).toEqual([
+    'poststart hook #0',
+    'poststart hook #1',
+    'poststop hook #0',
+  ]);
 });

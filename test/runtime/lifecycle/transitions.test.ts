@@ -17,7 +17,14 @@ const OPERATIONS = {
 
 /** From the runtime specification; runc adds that a created container may be entered and deleted. */
 const LEGAL: Record<string, Record<string, string | undefined>> = {
-  created: { start: 'running', exec: 'created', update: 'created', kill: 'stopped', delete: 'gone', force: 'gone' },
+  created: {
+    start: 'running',
+    exec: 'created',
+    update: 'created',
+    kill: 'stopped',
+    delete: 'gone',
+    force: 'gone',
+  },
   running: { exec: 'running', update: 'running', kill: 'stopped', force: 'gone' },
   stopped: { delete: 'gone', force: 'gone' },
   gone: { force: 'gone' },
@@ -32,7 +39,9 @@ describe('transitions', () => {
     await template.host.kill('stopped', 'KILL');
   });
 
-  const cases = Object.keys(LEGAL).flatMap((from) => Object.keys(OPERATIONS).map((name) => [name, from]));
+  const cases = Object.keys(LEGAL).flatMap((from) =>
+    Object.keys(OPERATIONS).map((name) => [name, from]),
+  );
   test.each(cases)('%s on a container that is %s', async (name, from) => {
     const root = join(tempDir(), 'state');
     cpSync(template.root, root, { recursive: true });
@@ -40,19 +49,26 @@ describe('transitions', () => {
     const done = OPERATIONS[name as keyof typeof OPERATIONS](host, from!);
     const to = LEGAL[from!]![name!];
     if (to) await done;
-    else await expect(done).rejects.toThrow(from === 'gone' ? /does not exist/ : new RegExp(`(from|is) ${from}`));
+    else
+      await expect(done).rejects.toThrow(
+        from === 'gone' ? /does not exist/ : new RegExp(`(from|is) ${from}`),
+      );
     expect(host.list().find(({ id }) => id === from)?.status ?? 'gone').toBe(to ?? from);
   });
 
   test('a refusal names both ends', async () => {
-    await expect(template.host.start('stopped')).rejects.toThrow('cannot go from stopped to running');
+    await expect(template.host.start('stopped')).rejects.toThrow(
+      'cannot go from stopped to running',
+    );
   });
 
   test('an id is used once, and is never a path', async () => {
     await expect(template.create('stopped')).rejects.toThrow('already exists');
     for (const id of ['..', '../x', 'a/b', '']) {
       expect(() => template.host.state(id)).toThrow('is not a container id');
-      await expect(template.host.delete(id, { force: true })).rejects.toThrow('is not a container id');
+      await expect(template.host.delete(id, { force: true })).rejects.toThrow(
+        'is not a container id',
+      );
     }
   });
 });

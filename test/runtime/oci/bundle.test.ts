@@ -19,7 +19,10 @@ test("a bundle's settings take effect", async () => {
     {
       root: { path: 'rootfs', readonly: true },
       hostname: 'box',
-      mounts: ['proc', 'dev', 'tmp'].map((name) => ({ destination: name, type: name === 'proc' ? name : 'tmpfs' })),
+      mounts: ['proc', 'dev', 'tmp'].map((name) => ({
+        destination: name,
+        type: name === 'proc' ? name : 'tmpfs',
+      })),
       process: {
         user: { uid: 0, gid: 5, umask: 0o077 },
         capabilities: { bounding: kill, permitted: kill, effective: kill, ambient: null },
@@ -58,7 +61,9 @@ test("a bundle's settings take effect", async () => {
 test("with id mappings, its root is not the host's", async () => {
   const mappings = [{ containerID: 0, hostID: 1000, size: 10 }];
   const namespaces = ['pid', 'mount', 'user'].map((type) => ({ type }));
-  const { run, container } = await start({ linux: { namespaces, uidMappings: mappings, gidMappings: mappings } });
+  const { run, container } = await start({
+    linux: { namespaces, uidMappings: mappings, gidMappings: mappings },
+  });
   run('getuid() = 0\nmkdir("/x", 0755) = -1 EACCES');
   expect(container.init.cred.euid).toBe(1000);
 });
@@ -79,7 +84,10 @@ test.each([
   [{ annotations: { 'org.vkernel.vki': 'lost.yaml' } }, 'lost.yaml: no such file'],
 ])('%j is refused at its line', async (config, message) => {
   const error = await bundle('c', config).catch((thrown: unknown) => thrown);
-  expect(error).toMatchObject({ message: expect.stringContaining(message), origin: { line: expect.any(Number) } });
+  expect(error).toMatchObject({
+    message: expect.stringContaining(message),
+    origin: { line: expect.any(Number) },
+  });
 });
 
 test('what is not modelled is warned about, and unknown keys are ignored', async () => {
@@ -91,22 +99,39 @@ test('what is not modelled is warned about, and unknown keys are ignored', async
     annotations: { 'org.vkernel.vk': 'x' },
   });
   const words = ['CAP_KILL', 'ext4', 'linux.resources.pids', 'org.vkernel.vki'];
-  expect(warnings.map(({ message }) => message)).toEqual(words.map((word) => expect.stringContaining(word)));
+  expect(warnings.map(({ message }) => message)).toEqual(
+    words.map((word) => expect.stringContaining(word)),
+  );
 });
 
 test('stacked policies give each call the stricter of their two verdicts', () => {
   const action = fc.constantFrom('allow', 'log', 'EPERM', 'kill');
-  const condition = fc.record({ index: fc.nat(1), op: fc.constantFrom('eq', 'ne', 'lt'), value: fc.nat(2) });
-  const rule = fc.record({ names: fc.subarray(['read', 'write'], { minLength: 1 }), action, args: fc.array(condition, { maxLength: 1 }) });
+  const condition = fc.record({
+    index: fc.nat(1),
+    op: fc.constantFrom('eq', 'ne', 'lt'),
+    value: fc.nat(2),
+  });
+  const rule = fc.record({
+    names: fc.subarray(['read', 'write'], { minLength: 1 }),
+    action,
+    args: fc.array(condition, { maxLength: 1 }),
+  });
   const policy = fc
     .record({ default: action, rules: fc.array(rule, { maxLength: 3 }) })
     .map((syscalls) => policyFromDocument(documentOf({ version: 1, syscalls }, 'v')).policy);
   fc.assert(
-    fc.property(policy, policy, fc.constantFrom('read', 'write', 'close'), fc.nat(2), fc.nat(2), (a, b, name, x, y) => {
-      const verdict = (each: Policy) =>
-        strictness(decideSyscall(compileSyscalls(each)(name), (n) => BigInt(n ? y : x)).action);
-      expect(verdict(stackPolicies(a, b))).toBe(Math.max(verdict(a), verdict(b)));
-    }),
+    fc.property(
+      policy,
+      policy,
+      fc.constantFrom('read', 'write', 'close'),
+      fc.nat(2),
+      fc.nat(2),
+      (a, b, name, x, y) => {
+        const verdict = (each: Policy) =>
+          strictness(decideSyscall(compileSyscalls(each)(name), (n) => BigInt(n ? y : x)).action);
+        expect(verdict(stackPolicies(a, b))).toBe(Math.max(verdict(a), verdict(b)));
+      },
+    ),
     { seed: 1, numRuns: 100 },
   );
 });

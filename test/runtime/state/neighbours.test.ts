@@ -6,7 +6,10 @@ import { PRIVILEGED } from '../../support/privileged.js';
 import { lastingHost } from '../../support/state.js';
 
 const VOLUME = { mounts: [{ source: '/srv', destination: '/data' }] };
-const GUARDED = { ...VOLUME, vki: { version: 1, files: { rules: [{ path: '/data/secret', deny: 'r' }] } } } as const;
+const GUARDED = {
+  ...VOLUME,
+  vki: { version: 1, files: { rules: [{ path: '/data/secret', deny: 'r' }] } },
+} as const;
 
 test("a stored container's denial follows a file that a neighbour makes and renames", async () => {
   const { host, launch, exec } = lastingHost();
@@ -35,7 +38,9 @@ test('open files, locks, FIFOs and sockets on a volume reach across commands', a
     listen(5, 1) = 0`;
   await launch('a', { ...VOLUME, process: { script } });
   await launch('b', VOLUME);
-  await exec('b', `[pid 1] open("/data/f", O_RDWR) = 3
+  await exec(
+    'b',
+    `[pid 1] open("/data/f", O_RDWR) = 3
     [pid 1] flock(3, LOCK_EX|LOCK_NB) = -1 EAGAIN
     [pid 1] write(3, "one", 3) = 3
     unlink("/data/f") = 0
@@ -43,28 +48,44 @@ test('open files, locks, FIFOs and sockets on a volume reach across commands', a
     write(3, "two", 3) = 3
     socket(AF_UNIX, SOCK_STREAM, 0) = 4
     connect(4, ${address}) = 0
-    write(4, "three", 5) = 5`);
-  const calls = await exec('a', '[pid 1] accept(5, NULL, NULL) = 6\n' + [3, 4, 6].map((fd) => `[pid 1] read(${fd}, "", 9)`).join('\n'));
+    write(4, "three", 5) = 5`,
+  );
+  const calls = await exec(
+    'a',
+    '[pid 1] accept(5, NULL, NULL) = 6\n' +
+      [3, 4, 6].map((fd) => `[pid 1] read(${fd}, "", 9)`).join('\n'),
+  );
   expect(calls.slice(1).map(({ data }) => data)).toEqual(['one', 'two', 'three']);
   await host.delete('a', { force: true });
-  await exec('b', `[pid 1] flock(3, LOCK_EX|LOCK_NB) = 0\nsocket(AF_UNIX, SOCK_STREAM, 0) = 3\nconnect(3, ${address}) = -1 ECONNREFUSED`);
+  await exec(
+    'b',
+    `[pid 1] flock(3, LOCK_EX|LOCK_NB) = 0\nsocket(AF_UNIX, SOCK_STREAM, 0) = 3\nconnect(3, ${address}) = -1 ECONNREFUSED`,
+  );
 });
 
 test("the host's sysctls, memory totals and pids count containers that are not in memory", async () => {
   const { host, launch, exec } = lastingHost();
-  const free = async () => Number(/MemFree: +(\d+)/.exec((await exec('b', 'open("/proc/meminfo", O_RDONLY)\nread(3, "", 999)'))[1]!.data!)![1]);
+  const free = async () =>
+    Number(
+      /MemFree: +(\d+)/.exec(
+        (await exec('b', 'open("/proc/meminfo", O_RDONLY)\nread(3, "", 999)'))[1]!.data!,
+      )![1],
+    );
   await launch('b', {}, { sysctls: { 'kernel.pid_max': 303 } });
   const before = await free();
   const script = `mmap(NULL, 65536, PROT_READ|PROT_WRITE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = $m\n!touch $m 64KiB
     open("/proc/sys/kernel/core_pattern", O_WRONLY) = 3\nwrite(3, "mine", 4) = 4`;
   await launch('a', { ...PRIVILEGED, process: { script } });
   expect(await free()).toBe(before - 64);
-  expect((await exec('b', 'open("/proc/sys/kernel/core_pattern", O_RDONLY)\nread(3, "", 99)'))[1]?.data).toBe('mine\n');
+  expect(
+    (await exec('b', 'open("/proc/sys/kernel/core_pattern", O_RDONLY)\nread(3, "", 99)'))[1]?.data,
+  ).toBe('mine\n');
   await host.delete('a', { force: true });
   expect(await free()).toBe(before);
 
   // Pids go round from 302 to 300. Once a stored container holds 300, the next must pass it over.
-  const churn = (count: number) => 'fork() = $p\n[pid $p] exit(0)\nwait4($p, NULL, 0, NULL)\n'.repeat(count);
+  const churn = (count: number) =>
+    'fork() = $p\n[pid $p] exit(0)\nwait4($p, NULL, 0, NULL)\n'.repeat(count);
   await exec('b', churn(291));
   await launch('c');
   await exec('b', churn(1));
@@ -77,7 +98,8 @@ test('the host sees every log; an isolated container only its own', async () => 
   const { host, launch } = lastingHost();
   const vki = { version: 1, syscalls: { default: 'EPERM' }, isolate: ['log'] } as const;
   for (const id of ['a', 'b']) await launch(id, { vki, process: { script: 'getpid()' } });
-  const seen = (id?: string) => host.dmesg(id).flatMap(({ text }) => /container=(\w+)/.exec(text)?.[1] ?? []);
+  const seen = (id?: string) =>
+    host.dmesg(id).flatMap(({ text }) => /container=(\w+)/.exec(text)?.[1] ?? []);
   expect([seen('a'), seen('b'), seen()]).toEqual([['a'], ['b'], ['a', 'b']]);
   await host.delete('a', { force: true });
   expect(seen()).toEqual(['a', 'b']);
@@ -88,7 +110,10 @@ test('an image is referred to, and only its own container needs it', async () =>
   const rootfs = tempDir({ big: 'x'.repeat(2 ** 20), small: 'old' });
   await launch('a', { rootfs });
   await launch('b');
-  await exec('a', 'open("/big", O_RDONLY) = 3\nread(3, "", 9) = 9\nopen("/small", O_RDWR) = 4\nwrite(4, "n", 1) = 1');
+  await exec(
+    'a',
+    'open("/big", O_RDONLY) = 3\nread(3, "", 9) = 9\nopen("/small", O_RDWR) = 4\nwrite(4, "n", 1) = 1',
+  );
   expect((await exec('a', 'open("/small", O_RDONLY)\nread(3, "", 9)'))[1]?.data).toBe('nld');
   expect(readFileSync(join(rootfs, 'small'), 'utf8')).toBe('old');
   for (const name of readdirSync(join(root, 'containers'))) {
