@@ -33,7 +33,9 @@ export function commandHelp(binary: BinaryName, id: string, command: CommandClas
       hideCommandSummaryInDescription: false,
       sections,
     }).generate();
-  const details = page({ ...loadable, summary: undefined }, [
+  // oclif trims the first row of a list, which keeps its column only if it has a short flag.
+  const shortFirst = Object.entries(loadable.flags).sort(([, a], [, b]) => +!a.char - +!b.char);
+  const details = page({ ...loadable, summary: undefined, flags: Object.fromEntries(shortFirst) }, [
     'arguments',
     'flags',
     'description',

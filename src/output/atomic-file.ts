@@ -28,18 +28,29 @@ export function writeFileAtomic(path: string, data: Contents): void {
   }
 }
 
-/** Refuses at once a path that would be refused after a long job. */
-export function checkWritable(path: string): void {
+/** Refuses at once a path that would be refused after a long job, or that is one of its inputs. */
+export function checkWritable(path: string, inputs: readonly string[] = []): void {
   if (STANDARD_OUTPUT.includes(path)) return;
   try {
     const existing = fs.statSync(path, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new InputError('is a directory, not a file', { file: path });
+    if (existing?.isFile() && inputs.some((input) => isSameFile(input, existing))) {
+      throw new InputError('is an input too, and would be lost; give -o another name', {
+        file: path,
+      });
+    }
     if (existing) fs.accessSync(path, fs.constants.W_OK);
     if (!existing || existing.isFile())
       fs.accessSync(dirname(finalTarget(path)), fs.constants.W_OK);
   } catch (error) {
     throw fileError(error, path);
   }
+}
+
+/** An input that cannot be found is for its reader to report. */
+function isSameFile(path: string, { dev, ino }: fs.Stats): boolean {
+  const other = path !== '-' && fs.existsSync(path) && fs.statSync(path);
+  return other && other.dev === dev && other.ino === ino;
 }
 
 function chunksOf(data: Contents): Iterable<string | Uint8Array> {

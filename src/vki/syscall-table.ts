@@ -12,7 +12,7 @@ import { forceSignal } from '../hostkernel/task/signal.js';
 import type { Counters } from './counters.js';
 import { actionName, permits } from './policy/action.js';
 import { describeDormant } from './policy/describe.js';
-import type { Policy } from './policy/policy.js';
+import type { Action, Policy } from './policy/policy.js';
 import { compileSyscalls, type SyscallDecision } from './policy/syscalls.js';
 
 export type EntryKind = 'host' | 'wrapper' | 'denial' | 'redirect';
@@ -72,11 +72,16 @@ export class SyscallTable {
     const { syscalls } = this.policy;
     const reason =
       origin === syscalls.defaultOrigin
-        ? `no rule allows ${what}, so it gets ${actionName(action)}${describeDormant(syscalls, call.name)}`
+        ? `no rule allows ${what}, so ${fate(action)}${describeDormant(syscalls, call.name)}`
         : `the rule for ${what} says ${actionName(action)}`;
     const verdict = action.kind === 'kill' || action.kind === 'log' ? action.kind : 'deny';
     call.ruling = { verdict, by: 'syscall', rule: origin, reason };
   }
+}
+
+function fate(action: Action): string {
+  if (action.kind === 'errno') return `it gets ${action.errno}`;
+  return `the default, ${actionName(action)}, applies`;
 }
 
 function refuse(call: Call, { action }: SyscallDecision): Outcome {

@@ -1,5 +1,5 @@
 import { Args, BaseCommand, Flags } from '../../cli/command.js';
-import { writeFileAtomic } from '../../output/atomic-file.js';
+import { checkWritable, writeFileAtomic } from '../../output/atomic-file.js';
 import { loadPolicy } from '../../vki/config/load.js';
 import { EXPORT_FORMATS, exportPolicy } from '../../vki/export/export.js';
 import { BASELINES } from '../../vki/seccomp/baseline.js';
@@ -59,6 +59,7 @@ export default class Export extends BaseCommand {
     if (flags.bundle !== undefined && flags.format !== 'oci') {
       this.usageError('--bundle goes only with --format oci');
     }
+    checkWritable(flags.output ?? '-', [args.policy]);
     const loaded = loadPolicy(args.policy);
     const { text, json, warnings } = exportPolicy(loaded.policy, flags);
     this.printWarnings([...loaded.warnings, ...warnings]);

@@ -1,5 +1,6 @@
 import { Args, BaseCommand, Flags } from '../../cli/command.js';
 import { traceFlags, traceOptions } from '../../cli/trace-flags.js';
+import { checkWritable } from '../../output/atomic-file.js';
 import { minimize } from '../../tools/imgmin/minimize/minimize.js';
 
 export default class Minimize extends BaseCommand {
@@ -51,6 +52,7 @@ export default class Minimize extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Minimize);
     const { base, seccomp, apparmor, files } = flags;
+    checkWritable(flags.output ?? '-', [...args.traces, seccomp ?? '-', apparmor ?? '-']);
     const options = { base, seccomp, apparmor, files, args: flags.args };
     const result = await minimize(args.traces, { ...options, ...(await traceOptions(flags)) });
     this.printWarnings(result.warnings);

@@ -1,5 +1,6 @@
 import { Args, BaseCommand, Flags } from '../../cli/command.js';
 import { traceFlags, traceOptions } from '../../cli/trace-flags.js';
+import { checkWritable } from '../../output/atomic-file.js';
 import { reportPolicy } from '../../runtime/replay/report.js';
 import { renderReport } from '../../tools/imgmin/report/page.js';
 import { loadPolicy } from '../../vki/config/load.js';
@@ -39,6 +40,7 @@ export default class Report extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Report);
+    checkWritable(flags.output ?? '-', [args.policy, flags.before ?? '-', ...(args.traces ?? [])]);
     const { policy, warnings: own } = loadPolicy(args.policy, { arch: flags.arch });
     const before =
       flags.before === undefined ? undefined : loadPolicy(flags.before, { arch: policy.arch });

@@ -76,3 +76,17 @@ it("keeps a trace's text from becoming markup, and fetches nothing", () => {
   expect(stdout).toContain('&lt;script&gt;alert(1)');
   expect(stdout).not.toMatch(/<(script|img|link)|url\(|https?:/);
 });
+
+it('does not write its result over an input', () => {
+  const trace = 'getpid() = 1\n';
+  const cwd = tempDir({ 'a.strace': trace, 'p.yaml': '{}' });
+  for (const args of [
+    ['minimize', 'a.strace', '-o', './a.strace'],
+    ['report', 'p.yaml', 'a.strace', '-o', 'a.strace'],
+    ['export', 'p.yaml', '--format', 'seccomp', '-o', 'p.yaml'],
+  ]) {
+    const { status, stderr } = vkimg(args, { cwd });
+    expect([status, stderr]).toEqual([2, expect.stringContaining('is an input too')]);
+  }
+  expect(readFileSync(join(cwd, 'a.strace'), 'utf8')).toBe(trace);
+});

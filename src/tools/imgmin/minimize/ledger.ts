@@ -26,8 +26,14 @@ export class Ledger {
   }
 
   /** The trace did what a profile's rule forbids outright. */
-  conflict(rule: Origin, { file, line }: Evidence, what: string, outcome: string): void {
-    const message = `conflict: this rule denies ${what}, which ${file}:${line} uses; ${outcome}`;
+  conflict(
+    rule: Origin,
+    { file, line }: Evidence,
+    what: string,
+    outcome: string,
+    verb = 'denies',
+  ): void {
+    const message = `conflict: this rule ${verb} ${what}, which ${file}:${line} uses; ${outcome}`;
     this.warnings.push({ message, origin: rule });
   }
 }

@@ -117,7 +117,8 @@ export class SyscallRules {
       const outcome = `the result allows it${args.length > 0 ? ' with just these arguments' : ''}`;
       const denies = own.find((rule) => rule.origin === refusedBy && !permits(rule.action));
       const what = denies?.args.length === 0 ? name : evidence.call.replace(/\s+= .*/, '');
-      ledger.conflict((denies ?? own[0])?.origin ?? refusedBy, evidence, what, outcome);
+      const verb = denies ? 'denies' : 'does not allow';
+      ledger.conflict((denies ?? own[0])?.origin ?? refusedBy, evidence, what, outcome, verb);
       return allow(ledger.cite(evidence, `though ${formatOrigin(refusedBy)} refuses it`), args);
     });
     const outright = added.find((rule) => rule.args.length === 0);

@@ -112,6 +112,7 @@ describe('a union', () => {
     expect(warnings.map(({ message }) => /^conflict: .*?(socket|sync)/.exec(message)?.[1])).toEqual(
       ['socket', 'sync'],
     );
+    expect(warnings[0]?.message).toContain('this rule does not allow socket(AF_UNIX');
     expect(await refused(yaml, `${trace} / ${socket('AF_INET')} / ${socket('AF_VSOCK')}`)).toEqual([
       4,
     ]);
