@@ -32,6 +32,11 @@ it('reads rows in any order, under a title, with decimal commas', () => {
   expect(parseCorunMatrix(text, 'm')).toEqual(times);
 });
 
+it('finds the column of names wherever it is, and drops remarks', () => {
+  const text = '```csv\nA,B,note,beside\n13,20,ok,A\n14,26,,B\n10,20,twice,alone\n```';
+  expect(parseCorunMatrix(text, 'm')).toEqual(times);
+});
+
 it('prefers a stable metric to a slightly more accurate one', () => {
   const readings = parseMetricReadings(SAMPLES.metrics, 'r', times.programs);
   const ranked = rankMetrics([...readings].map(([name, m]) => scoreMetric(name, m, times)));

@@ -27,6 +27,7 @@ describe('perf report', () => {
     ['no header', '    12.50%  app  libc.so  [.] free'],
     ['no header, with Children', '    40.00%    12.50%  app  libc.so  [.] free'],
     ['a decimal comma', '    12,50%  app  libc.so  [.] free'],
+    ['no-break spaces', '\u00a0 12.50%  app  libc.so\u00a0 [.]\u00a0free'],
     ['colours', '\x1b[31m    12.50%\x1b[m  app  libc.so  [.] free'],
     ['the symbol first', '# Overhead  Symbol  Shared Object\n  12.50%  [.] free  libc.so'],
     ['sample counts', '# Overhead  Samples  Shared Object  Symbol\n 12.50%  7  libc.so  [.] free'],

@@ -28,7 +28,7 @@ export function bottleneckFigures({ unit, functions }: Omit<Bottlenecks, 'warnin
     chart: {
       kind: 'bar',
       title: 'Time per unit of work, on one core and on many',
-      subtitle: top.map(({ rank, name }) => `${rank}:\u00a0${name.slice(0, 40)}`).join(', '),
+      subtitle: top.map(({ rank, name }) => `${rank}=${name.slice(0, 40)}`).join(', '),
       xLabel: 'function, by scalability value',
       yLabel: unit,
       series: [

@@ -2,6 +2,7 @@
 import { InputError } from '../../../input/errors.js';
 import { displayName, readText } from '../../../input/text.js';
 import { parseCsv } from '../csv/rows.js';
+import { unpaste } from '../pasted-text.js';
 import { isCsvHeader, parseCsvProfile } from './csv-profile.js';
 import { isFoldedLine, parseFolded } from './folded.js';
 import { isOpreportHeader, parseOpreport } from './opreport.js';
@@ -20,10 +21,7 @@ export function loadProfiles(single: string, multi?: string): [single: Profile, 
 
 /** A `perf report --stdio`, an opreport, folded stacks or a CSV table. */
 export function parseProfile(text: string, file: string): Profile {
-  // perf colours its report even in a file when asked to, and `script` records the colours.
-  // eslint-disable-next-line no-control-regex
-  const lines = text.replace(/\x1b\[[\d;]{0,12}m/g, '').split('\n');
-  return withTime(parseAnyFormat(lines, file));
+  return withTime(parseAnyFormat(unpaste(text).split('\n'), file));
 }
 
 function parseProfilePair(text: string, file: string): [single: Profile, multi: Profile] {

@@ -1,6 +1,7 @@
 /** Rows of a CSV file as people save it: any common delimiter, comments, titles and blank rows. */
 import { CsvError, parse } from 'csv-parse/sync';
 import { InputError, type Origin } from '../../../input/errors.js';
+import { unpaste } from '../pasted-text.js';
 
 export interface CsvRow {
   readonly cells: readonly string[];
@@ -20,7 +21,7 @@ const MAX_COLUMNS = 1000;
 /** The rows that hold anything, trimmed, without the columns that hold nothing. */
 export function parseCsv(text: string, file: string): CsvFile {
   const declared = /^"?sep=(.)"?\n/i.exec(text);
-  const body = declared ? text.slice(declared[0].length - 1) : text;
+  const body = unpaste(declared ? text.slice(declared[0].length - 1) : text).normalize();
   const delimiter = declared?.[1] ?? likeliestDelimiter(body);
   const rows: CsvRow[] = [];
   for (const [record, line] of records(body)) {
