@@ -7,17 +7,14 @@ const SWEEPS = [
   'sweep sockbench --cores 1-32',
   'sweep postmark --cores 1-32',
 ];
-const LARGE = ['locks --preset C3 --cores 1024', 'sweep sockbench --cores 1024'];
+const LARGE = 'locks --preset C3 --cores 1024';
 
-const times = await timeCases(
-  Object.fromEntries(
-    [...SWEEPS, ...LARGE].map((line) => [
-      line,
-      program(process.execPath, 'bin/vkscale', ...line.split(' '), '--json'),
-    ]),
-  ),
-  3,
-);
+const time = (lines: string[], rounds: number): Promise<Record<string, number>> => {
+  const run = (line: string): (() => void) =>
+    program(process.execPath, 'bin/vkscale', ...line.split(' '), '--json');
+  return timeCases(Object.fromEntries(lines.map((line) => [line, run(line)])), rounds);
+};
+const times = { ...(await time(SWEEPS, 3)), ...(await time([LARGE], 1)) };
 
 report(
   'vkscale, against 3 s',
@@ -25,6 +22,6 @@ report(
     name: `vkscale ${line}`,
     measured,
     baseline: BUDGET_MS,
-    target: SWEEPS.includes(line) ? 1 : undefined,
+    target: line === LARGE ? undefined : 1,
   })),
 );

@@ -70,7 +70,11 @@ it("finds a task's copy of a lock by its pid namespace", () => {
   const kernel = new Kernel();
   const [a, b, a2] = createWorkers(kernel, 3, { containers: 2, privateLocks: ['mine'] });
   const owner = (task?: Task, name = 'mine') => kernel.text.lock_owner(task!, name);
-  expect([a2, b, kernel.init].map((task) => owner(task) === owner(a))).toEqual([true, false, false]);
+  expect([a2, b, kernel.init].map((task) => owner(task) === owner(a))).toEqual([
+    true,
+    false,
+    false,
+  ]);
   expect(owner(a, 'other') === owner(kernel.init, 'other')).toBe(true);
 });
 

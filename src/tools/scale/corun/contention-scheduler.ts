@@ -18,7 +18,7 @@ export interface ContentionOptions {
 
 export const DEFAULT_MAXCNT = 10;
 /** Under CFS, the task with the least vruntime runs once it has waited this long. */
-export const STARVATION_NS = 50 * NS_PER_MS;
+const STARVATION_NS = 50 * NS_PER_MS;
 /** The host's balancing interval for two busy CPUs. */
 const EXCHANGE_INTERVAL_NS = 32 * NS_PER_MS;
 

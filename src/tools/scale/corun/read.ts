@@ -35,7 +35,10 @@ export function parseMetricReadings(
   }
   const read = numberReader(csv);
   return new Map(
-    [...groups.values()].map(({ name, rows }) => [name, matrixOf(rest(header), rows, read, programs)]),
+    [...groups.values()].map(({ name, rows }) => [
+      name,
+      matrixOf(rest(header), rows, read, programs),
+    ]),
   );
 }
 

@@ -43,18 +43,7 @@ const BUILT_IN = new Map<string, unknown>([
   ['freebsd', freebsd],
 ]);
 
-export const KERNEL_NAMES = [...BUILT_IN.keys()];
-
-/** A built-in profile by its name, or one in a YAML or JSON file. */
-export function loadKernelProfile(nameOrPath: string): KernelProfile {
-  const name = nameOrPath.toLowerCase();
-  const builtIn = BUILT_IN.get(name === 'linux' ? 'linux-2.6' : name);
-  if (builtIn) return kernelProfileOf(documentOf(builtIn, name));
-  if (/[/.]|^-$/.test(name) || existsSync(nameOrPath)) {
-    return kernelProfileOf(loadDocument(nameOrPath));
-  }
-  throw new InputError(unknownWord('kernel', nameOrPath, KERNEL_NAMES));
-}
+const KERNEL_NAMES = [...BUILT_IN.keys()];
 
 /** The profiles of a comma-separated list; `all` is every built-in one. */
 export function loadKernelProfiles(list: string): KernelProfile[] {
@@ -86,4 +75,15 @@ export function locksTaken({ calls }: KernelProfile, { name, on }: CallShape): L
   return calls
     .filter((rule) => rule.names.includes(name) && (rule.on?.includes(on) ?? true))
     .flatMap(({ takes }) => takes.flatMap((use) => Array<LockUse>(use.times ?? 1).fill(use)));
+}
+
+/** A built-in profile by its name, or one in a YAML or JSON file. */
+function loadKernelProfile(nameOrPath: string): KernelProfile {
+  const name = nameOrPath.toLowerCase();
+  const builtIn = BUILT_IN.get(name === 'linux' ? 'linux-2.6' : name);
+  if (builtIn) return kernelProfileOf(documentOf(builtIn, name));
+  if (/[/.]|^-$/.test(name) || existsSync(nameOrPath)) {
+    return kernelProfileOf(loadDocument(nameOrPath));
+  }
+  throw new InputError(unknownWord('kernel', nameOrPath, KERNEL_NAMES));
 }
