@@ -29,8 +29,11 @@ export function writeFileAtomic(path: string, data: Contents): void {
 }
 
 /** Refuses at once a path that would be refused after a long job, or that is one of its inputs. */
-export function checkWritable(path: string, inputs: readonly string[] = []): void {
-  if (STANDARD_OUTPUT.includes(path)) return;
+export function checkWritable(
+  path: string | undefined,
+  inputs: readonly (string | undefined)[] = [],
+): void {
+  if (path === undefined || STANDARD_OUTPUT.includes(path)) return;
   try {
     const existing = fs.statSync(path, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new InputError('is a directory, not a file', { file: path });
@@ -48,8 +51,8 @@ export function checkWritable(path: string, inputs: readonly string[] = []): voi
 }
 
 /** An input that cannot be found is for its reader to report. */
-function isSameFile(path: string, { dev, ino }: fs.Stats): boolean {
-  const other = path !== '-' && fs.existsSync(path) && fs.statSync(path);
+function isSameFile(path: string | undefined, { dev, ino }: fs.Stats): boolean {
+  const other = path !== undefined && path !== '-' && fs.existsSync(path) && fs.statSync(path);
   return other && other.dev === dev && other.ino === ino;
 }
 

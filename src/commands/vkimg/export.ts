@@ -59,7 +59,7 @@ export default class Export extends BaseCommand {
     if (flags.bundle !== undefined && flags.format !== 'oci') {
       this.usageError('--bundle goes only with --format oci');
     }
-    checkWritable(flags.output ?? '-', [args.policy]);
+    checkWritable(flags.output, [args.policy]);
     const loaded = loadPolicy(args.policy);
     const { text, json, warnings } = exportPolicy(loaded.policy, flags);
     this.printWarnings([...loaded.warnings, ...warnings]);

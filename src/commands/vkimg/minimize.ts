@@ -52,7 +52,7 @@ export default class Minimize extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Minimize);
     const { base, seccomp, apparmor, files } = flags;
-    checkWritable(flags.output ?? '-', [...args.traces, seccomp ?? '-', apparmor ?? '-']);
+    checkWritable(flags.output, [...args.traces, seccomp, apparmor]);
     const options = { base, seccomp, apparmor, files, args: flags.args };
     const result = await minimize(args.traces, { ...options, ...(await traceOptions(flags)) });
     this.printWarnings(result.warnings);

@@ -40,7 +40,7 @@ export default class Report extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Report);
-    checkWritable(flags.output ?? '-', [args.policy, flags.before ?? '-', ...(args.traces ?? [])]);
+    checkWritable(flags.output, [args.policy, flags.before, ...(args.traces ?? [])]);
     const { policy, warnings: own } = loadPolicy(args.policy, { arch: flags.arch });
     const before =
       flags.before === undefined ? undefined : loadPolicy(flags.before, { arch: policy.arch });

@@ -1,5 +1,6 @@
 import { Args, BaseCommand, Flags } from '../../cli/command.js';
 import { parseDuration } from '../../input/quantity.js';
+import { checkWritable } from '../../output/atomic-file.js';
 import { safeLine } from '../../output/terminal.js';
 import { judgeRecording } from '../../runtime/record/outcome.js';
 import { recordTrace } from '../../runtime/record/record.js';
@@ -57,6 +58,7 @@ export default class Trace extends BaseCommand {
 
   async run(): Promise<number> {
     const { argv, flags } = await this.parse(Trace);
+    checkWritable(flags.output, [flags.image, flags.config]);
     const { output, probe, duration, runtime } = flags;
     const command = argv.map(String);
     const inContainer = (flags.bundle ?? flags.image ?? flags.config) !== undefined;

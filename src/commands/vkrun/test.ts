@@ -1,4 +1,5 @@
 import { Args, BaseCommand, Flags } from '../../cli/command.js';
+import { checkWritable } from '../../output/atomic-file.js';
 import { PLAIN } from '../../output/colour.js';
 import { formatJunit } from '../../runtime/scenario/reporters/junit.js';
 import { formatPretty } from '../../runtime/scenario/reporters/pretty.js';
@@ -45,6 +46,7 @@ export default class Test extends BaseCommand {
 
   async run(): Promise<number> {
     const { args, flags } = await this.parse(Test);
+    checkWritable(flags.output, args.paths);
     const report = await testScenarios(args.paths?.length ? args.paths : '.', flags);
     const { warnings, ...result } = report;
     const format = REPORTERS[flags.reporter ?? 'pretty'];

@@ -1,5 +1,6 @@
 import { Args, Flags } from '../../cli/command.js';
 import { FIGURE_FLAGS, FiguresCommand, positiveFlag } from '../../cli/figures-command.js';
+import { checkWritable } from '../../output/atomic-file.js';
 import { bottleneckFigures } from '../../tools/scale/bottlenecks/figures.js';
 import { rankBottlenecks, type WorkDone } from '../../tools/scale/bottlenecks/rank.js';
 import { loadProfiles } from '../../tools/scale/bottlenecks/read.js';
@@ -55,6 +56,7 @@ export default class Bottlenecks extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Bottlenecks);
+    checkWritable(flags.output, [args.single, args.multi]);
     const [single, multi] = loadProfiles(args.single, args.multi);
     const { cores = 1, 'single-throughput': rate, 'multi-throughput': multiRate } = flags;
     const work: WorkDone =

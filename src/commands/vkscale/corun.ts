@@ -2,6 +2,7 @@ import { Args, Flags } from '../../cli/command.js';
 import { FIGURE_FLAGS, FiguresCommand, parseChoices } from '../../cli/figures-command.js';
 import { SIMULATION_FLAGS } from '../../cli/simulation-flags.js';
 import { parseDuration } from '../../input/quantity.js';
+import { checkWritable } from '../../output/atomic-file.js';
 import { analyzeCorun } from '../../tools/scale/corun/analysis.js';
 import { DEFAULT_MAXCNT } from '../../tools/scale/corun/contention-scheduler.js';
 import { corunFigures } from '../../tools/scale/corun/figures.js';
@@ -61,6 +62,7 @@ export default class Corun extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Corun);
+    checkWritable(flags.output, [args.matrix]);
     const analysis = analyzeCorun(args.matrix, flags.metrics);
     const { matrix, programs, metrics, accessRates } = analysis;
     const mixes = flags.workload === undefined ? defaultMixes(matrix) : parseMixes(flags.workload);

@@ -2,6 +2,7 @@ import { Args, Flags } from '../../cli/command.js';
 import { FIGURE_FLAGS, FiguresCommand } from '../../cli/figures-command.js';
 import * as shared from '../../cli/simulation-flags.js';
 import { parseDuration } from '../../input/quantity.js';
+import { checkWritable } from '../../output/atomic-file.js';
 import { parseCores } from '../../tools/scale/hardware.js';
 import { loadKernelProfiles } from '../../tools/scale/kernels/profile.js';
 import { predictionFigures } from '../../tools/scale/predict/figures.js';
@@ -44,6 +45,7 @@ export default class Predict extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Predict);
+    checkWritable(flags.output, args.trace);
     const options = {
       ...shared.simulationOptions(flags),
       cores: parseCores(flags.cores),

@@ -82,6 +82,7 @@ it('does not write its result over an input', () => {
   const cwd = tempDir({ 'a.strace': trace, 'p.yaml': '{}' });
   for (const args of [
     ['minimize', 'a.strace', '-o', './a.strace'],
+    ['trace', '--config', 'p.yaml', '-o', 'p.yaml'],
     ['report', 'p.yaml', 'a.strace', '-o', 'a.strace'],
     ['export', 'p.yaml', '--format', 'seccomp', '-o', 'p.yaml'],
   ]) {
