@@ -70,7 +70,8 @@ export function explainCall(
   const first = syscallLayer(policy, call);
   const ask = ({ layer, part, allowed, fix }: Question): LayerVerdict => {
     const judged = judgeCall({ ...open, [part]: policy[part] }, call, setting);
-    const ruling = judged.refusal ?? judged.doubts[0];
+    const decisive = judged.refusal ?? judged.doubts.find((doubt) => !isOverModes(doubt));
+    const ruling = decisive ?? judged.doubts[0];
     if (!ruling) return { layer, verdict: 'allow', ...allowed };
     return {
       layer,
@@ -78,16 +79,23 @@ export function explainCall(
       errno: judged.refusal && String(judged.call.returned),
       rule: formatOrigin(ruling.rule),
       reason: isBare ? allowed.reason : ruling.reason,
-      fix: fix(ruling),
+      fix: decisive && fix(decisive),
     };
   };
   const layers = [first, ...(isBare ? [] : questions(policy, needs)).map(ask)];
   if (needs.capabilities.length > 0) layers.push(ask(capabilityQuestion(policy, needs, isBare)));
   const refusing = layers.find(({ verdict }) => verdict === 'deny' || verdict === 'kill');
   // Nearly any call needs a capability for some arguments, which says little about a bare name.
-  const doubting = isBare ? undefined : layers.find(({ verdict }) => verdict === 'depends');
+  const doubting = isBare
+    ? undefined
+    : layers.find(({ verdict, fix }) => verdict === 'depends' && fix);
   const { verdict, errno, rule } = refusing ?? doubting ?? first;
   return { call: call.text, name: call.name, verdict, errno, by: refusing?.layer, rule, layers };
+}
+
+/** Any path may have a mode that refuses it. That is Linux's verdict rather than the policy's. */
+function isOverModes({ capability }: Ruling): boolean {
+  return capability === 'CAP_DAC_OVERRIDE' || capability === 'CAP_DAC_READ_SEARCH';
 }
 
 function readCall(text: string, arch: Arch): ParsedCall {

@@ -85,3 +85,9 @@ it("names the capability that would wake a profile's rule", () => {
     'no rule in force names unshare, so the default applies; policy:2 allows it with CAP_SYS_ADMIN',
   );
 });
+
+it("allows a call that only a file's unknown mode could stop", () => {
+  const { verdict, layers } = explainCall(policy, 'openat(AT_FDCWD, "/etc/app.conf", O_RDONLY)');
+  expect(verdict).toBe('allow');
+  expect(layers.at(-1)).toMatchObject({ layer: 'capability', verdict: 'depends', fix: undefined });
+});

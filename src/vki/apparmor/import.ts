@@ -32,7 +32,9 @@ const MAX_ALIASES = 64;
 export function looksLikeAppArmor(text: string): boolean {
   const start = /^[^\S\n]{0,200}(?:#include[ \t<"]|[^#\s])/m.exec(text);
   const head = start ? text.slice(start.index, start.index + 400).trimStart() : '';
-  return /^(#?include[\s<"]|(abi|alias|profile)\s|"?(@\{|\/[^/*]|\/\*\*?\s.*\{))/i.test(head);
+  return /^(#?include[\s<"]|(abi|alias|profile)\s|(audit|deny|owner|capability|network) +[\w/@"]|"?(@\{|\/[^/*]|\/\*\*?\s.*\{))/i.test(
+    head,
+  );
 }
 
 /** `name` picks one of several profiles in the file. */

@@ -10,7 +10,7 @@ import {
 import { type Document, parseDocuments } from '../../input/document.js';
 import { InputError, type Warning } from '../../input/errors.js';
 import { validate } from '../../input/schema.js';
-import { unknownWord } from '../../input/suggest.js';
+import { quote, unknownWord } from '../../input/suggest.js';
 import { importAppArmor, looksLikeAppArmor } from '../apparmor/import.js';
 import { defaultPolicy } from '../policy/defaults.js';
 import { ruleOrigin } from '../policy/origin.js';
@@ -63,6 +63,7 @@ export function parsePolicyDocuments(
   const located = locateSeccomp(documents, name, warnings);
   if (located) return { policy: seccompPolicy(located, options, warnings), warnings };
   const [document, second] = documents;
+  refuseOtherKinds(document);
   second?.fail([], 'a second document starts here; expected only one');
   if (typeof document.value !== 'object' || Array.isArray(document.value)) {
     document.fail([], 'expected a vKI, a seccomp profile or an AppArmor profile');
@@ -90,6 +91,21 @@ export function policyFromDocument(document: Document): LoadedPolicy {
   if (!config.apparmor) return { policy, warnings };
   const profile = importAppArmor(readImport(document, 'apparmor'), warnings);
   return { policy: mergeAppArmor(policy, profile), warnings };
+}
+
+/** Files that are given for a policy by mistake, and whose first unknown key would explain nothing. */
+function refuseOtherKinds(document: Document): void {
+  const has = (key: string): boolean => document.at([key]).value !== undefined;
+  if (has('apiVersion') && has('kind')) {
+    const kind = quote(String(document.at(['kind']).value));
+    document.fail(
+      ['kind'],
+      `this Kubernetes ${kind} is no policy; the kind read is SeccompProfile`,
+    );
+  }
+  if (has('process') || has('vki')) {
+    document.fail([], 'this is a container file; give the policy that its "vki" names');
+  }
 }
 
 function basePolicy(file: string, { arch, capabilities: granted }: LoadOptions): Policy {

@@ -205,3 +205,11 @@ it('reads ALL as Docker does, and an errno by its number', () => {
   expect(verdict(policy, 'read')).toBe('ENOSYS');
   expect(read('deniedCapabilities: [ALL]').policy.capabilities.ceiling).toBe(0n);
 });
+
+it.each([
+  ['apiVersion: v1\nkind: Pod', /Kubernetes "Pod" is no policy/],
+  ['process: { script: getpid() }', /this is a container file/],
+  ['deny /etc/shadow r,', /outside any profile/],
+])('says what %j is, instead of naming a key', (text, message) => {
+  expect(() => read(text)).toThrow(message);
+});
