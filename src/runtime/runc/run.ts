@@ -41,14 +41,21 @@ export async function runReal(
     if (unenforced.length > 0 && !allowUnenforced) throw refusal(unenforced);
     if (apparmor !== undefined) await loadProfile(apparmor, workspace, warn);
 
-    const stdout = captureOutput
-      ? (line: string): void => emit?.({ event: 'output', container, line })
-      : 1;
+    // A quick program has written before the runtime gives its pid, and `start` must come first.
+    let early: RealEvent[] | undefined = [];
+    const onLine = (line: string): void => {
+      const event = { event: 'output', container, line } as const;
+      if (early) early.push(event);
+      else emit?.(event);
+    };
+    const stdout = captureOutput ? onLine : 1;
     const launched = await launch({ ...blueprint, config }, host, workspace, { stdout, warn });
     if (!launched) return statusOfSignal(workspace.interruption ?? 'SIGINT');
-    return supervise(launched, workspace, (hostPid) =>
-      emit?.({ event: 'start', container, hostPid }),
-    );
+    return supervise(launched, workspace, (hostPid) => {
+      emit?.({ event: 'start', container, hostPid });
+      for (const event of early ?? []) emit?.(event);
+      early = undefined;
+    });
   });
   emit?.({ event: 'exit', container, status });
   return status;
@@ -83,18 +90,19 @@ async function supervise(
 ): Promise<number> {
   workspace.onSignals(PASSED_SIGNALS, (signal) => launched.signal(signal));
   await until(() => launched.hasEnded() || !!launched.pid() || !!workspace.interruption);
-  if (workspace.interruption) return statusOfSignal(workspace.interruption);
+  const { interruption } = workspace;
   const pid = launched.pid();
-  if (!pid) return launched.status();
+  if (!pid) return interruption ? statusOfSignal(interruption) : launched.status();
 
   let endedBy: NodeJS.Signals | undefined;
-  // SIGPIPE: the reader of the captured output has gone, and the program cannot see that itself.
-  workspace.onSignals([...ENDING_SIGNALS, 'SIGPIPE'], (signal) => {
+  const end = (signal: NodeJS.Signals): void => {
     if (launched.hasEnded() || !isShieldedFrom(pid, signal)) return launched.signal(signal);
     endedBy ??= signal;
     signalIfAlive(pid, 'SIGKILL');
-  });
+  };
+  workspace.onSignals(ENDING_SIGNALS, end);
   started(pid);
+  if (interruption) end(interruption);
   const status = await launched.status();
   return endedBy ? statusOfSignal(endedBy) : status;
 }
