@@ -1,3 +1,5 @@
+import { unknownWord } from '../input/suggest.js';
+
 /** Linux's capabilities. The index is the capability's number. */
 export const CAPABILITIES = [
   'CAP_CHOWN',
@@ -75,6 +77,11 @@ export function parseCapability(text: string): Capability | undefined {
   const upper = text.toUpperCase();
   const name = upper.startsWith('CAP_') ? upper : `CAP_${upper}`;
   return BITS.has(name) ? (name as Capability) : undefined;
+}
+
+/** The message for a word that `parseCapability` refuses, with the nearest name. */
+export function unknownCapability(text: string): string {
+  return unknownWord('capability', `CAP_${text.replace(/^CAP_/i, '')}`, CAPABILITIES);
 }
 
 /** What Docker gives a container unless told otherwise. */

@@ -1,7 +1,7 @@
 /** runc's flags for the process of an `exec`. */
-import { CAPABILITIES, type Capability, parseCapability } from '../abi/capabilities.js';
+import { type Capability, parseCapability, unknownCapability } from '../abi/capabilities.js';
 import { InputError } from '../input/errors.js';
-import { quote, unknownWord } from '../input/suggest.js';
+import { quote } from '../input/suggest.js';
 import type { ExecOptions } from '../runtime/lifecycle/processes.js';
 import { Flags } from './command.js';
 
@@ -54,6 +54,6 @@ function parseId(flag: string, text: string): number {
 
 function readCapability(name: string): Capability {
   const capability = parseCapability(name);
-  if (!capability) throw new InputError(unknownWord('capability', name, CAPABILITIES));
+  if (!capability) throw new InputError(unknownCapability(name));
   return capability;
 }

@@ -3,10 +3,10 @@ import { InputError } from '../input/errors.js';
 import { quote } from '../input/suggest.js';
 import type { ExperimentSettings } from '../runtime/experiments/experiment.js';
 import { EXPERIMENTS, type ExperimentName } from '../runtime/experiments/registry.js';
+import { SCHEDULER_POLICIES } from '../vki/sched/settings.js';
 import { Flags } from './command.js';
 import { parseChoices } from './figures-command.js';
 
-const POLICIES = ['cfs', 'fifo', 'rr', 'adaptive'] as const;
 const MAX_CPUS = 1024;
 const MAX_COST_NS = 1_000_000;
 
@@ -25,21 +25,25 @@ const countFlag = Flags.custom<number, { min: number; max: number }>({
 const COST = { min: 0, max: MAX_COST_NS };
 
 export const EXPERIMENT_FLAGS = {
-  groups: countsFlag({ summary: 'hackbench: groups of 40 tasks.', min: 1, max: 800 }),
-  loops: countsFlag({ summary: 'hackbench: messages between each pair.', min: 1, max: 1e6 }),
+  groups: countsFlag({ summary: 'For hackbench: groups of 40 tasks', min: 1, max: 800 }),
+  loops: countsFlag({ summary: 'For hackbench: messages between each pair', min: 1, max: 1e6 }),
   policies: Flags.custom({
-    summary: `hackbench: any of ${POLICIES.join(', ')}, or all.`,
+    summary: `For hackbench: any of ${SCHEDULER_POLICIES.join(', ')}, or all`,
     helpValue: 'NAME,...',
     aliases: ['policy'],
-    parse: async (list) => parseChoices('policy', list, POLICIES),
+    parse: async (list) => parseChoices('policy', list, SCHEDULER_POLICIES),
   })(),
-  sleepers: countsFlag({ summary: "futex: the neighbour's sleeping threads.", min: 0, max: 30000 }),
-  'inline-ns': countFlag({ summary: 'redirect: the cost of an inline hook.', ...COST }),
-  'ftrace-ns': countFlag({ summary: 'redirect: the cost of an ftrace hook.', ...COST }),
-  'trap-ns': countFlag({ summary: 'redirect: the cost of a trap.', ...COST }),
-  cpus: countFlag({ summary: "The host's CPUs.", min: 1, max: MAX_CPUS }),
-  'syscall-ns': countFlag({ summary: 'The cost of a syscall.', ...COST, min: 1 }),
-  'context-switch-ns': countFlag({ summary: 'The cost of a context switch.', ...COST }),
+  sleepers: countsFlag({
+    summary: "For futex: the neighbour's sleeping threads",
+    min: 0,
+    max: 30000,
+  }),
+  'inline-ns': countFlag({ summary: 'For redirect: the cost of an inline hook', ...COST }),
+  'ftrace-ns': countFlag({ summary: 'For redirect: the cost of an ftrace hook', ...COST }),
+  'trap-ns': countFlag({ summary: 'For redirect: the cost of a trap', ...COST }),
+  cpus: countFlag({ summary: "The host's CPUs", min: 1, max: MAX_CPUS }),
+  'syscall-ns': countFlag({ summary: 'The cost of a syscall', ...COST, min: 1 }),
+  'context-switch-ns': countFlag({ summary: 'The cost of a context switch', ...COST }),
 };
 
 /** Each flag is its setting's name with dashes. One that the experiment would ignore is refused. */

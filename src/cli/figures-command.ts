@@ -1,27 +1,36 @@
-/** The base of vkscale's commands, which all give a table, JSON, CSV and an SVG plot. */
+/** The base of the commands that give a table, JSON, CSV and an SVG plot. */
 import { InputError } from '../input/errors.js';
 import { quote, unknownWord } from '../input/suggest.js';
-import { writeFileAtomic } from '../output/atomic-file.js';
+import { checkWritable, writeFileAtomic } from '../output/atomic-file.js';
 import { renderPlot } from '../output/plot.js';
 import { startProgress } from '../output/progress.js';
 import { type Figures, figuresAsCsv, figuresAsText } from '../tools/scale/figures.js';
 import { BaseCommand, Flags } from './command.js';
 
 export const FIGURE_FLAGS = {
-  csv: Flags.boolean({ summary: 'Print CSV instead of a table.', exclusive: ['json'] }),
-  svg: Flags.string({ summary: 'Also write a plot to this file.', helpValue: 'FILE' }),
-  output: Flags.string({ char: 'o', summary: 'Write the result here.', helpValue: 'FILE' }),
+  csv: Flags.boolean({ summary: 'Print CSV instead of a table', exclusive: ['json'] }),
+  svg: Flags.string({ summary: 'Also write a plot to this file', helpValue: 'FILE' }),
+  output: Flags.string({ char: 'o', summary: 'Write the result here', helpValue: 'FILE' }),
 };
 
 interface FigureFlags {
   readonly csv?: boolean;
   readonly svg?: string;
   readonly output?: string;
+  readonly trace?: string;
 }
 
 const PROGRESS_STEPS = 1000;
 
 export abstract class FiguresCommand extends BaseCommand {
+  /** Refuses before the simulation what could not be written after it, or would replace an input. */
+  protected checkOutputs(to: FigureFlags, inputs: readonly (string | undefined)[] = []): void {
+    const paths = [to.output, to.svg, to.trace].filter((path) => path !== undefined);
+    const twice = paths.find((path, index) => paths.indexOf(path) < index);
+    if (twice !== undefined) this.usageError(`two outputs would go to ${quote(twice)}`);
+    for (const path of paths) checkWritable(path, inputs);
+  }
+
   protected async printFigures(result: unknown, figures: Figures, to: FigureFlags): Promise<void> {
     if (to.svg !== undefined) writeFileAtomic(to.svg, await renderPlot(figures.chart));
     if (to.svg === '-' && to.output === undefined) return;

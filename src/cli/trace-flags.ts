@@ -6,17 +6,17 @@ import { Flags } from './command.js';
 
 export const traceFlags = {
   rootfs: Flags.string({
-    description: 'the root filesystem, which settles owners, modes and links: a folder or an image',
+    summary: 'The root filesystem, which settles owners, modes and links: a folder or an image',
     helpValue: 'PATH',
   }),
   user: Flags.string({
-    description: "who the first process ran as; by default the image's user, or root",
+    summary: "Who the first process ran as; by default the image's user, or root",
     helpValue: 'USER[:GROUP]',
   }),
-  cwd: Flags.string({ description: 'where the first process started', helpValue: 'DIR' }),
-  arch: Flags.option({ description: 'instead of detecting it', options: ARCHES })(),
+  cwd: Flags.string({ summary: 'Where the first process started', helpValue: 'DIR' }),
+  arch: Flags.option({ summary: 'Instead of detecting it', options: ARCHES })(),
   container: Flags.string({
-    description: 'of a sysdig capture, read only this container',
+    summary: 'Of a sysdig capture, read only this container',
     helpValue: 'NAME',
   }),
 };

@@ -2,6 +2,7 @@
 import type { Errno } from '../abi/errno.js';
 import type { PseudoContext, PseudoFile } from './fs/pseudo/node.js';
 import type { PseudoFiles } from './fs/pseudo/registry.js';
+import { procGetLong } from './kstrtox.js';
 import type { Task } from './task/task.js';
 
 export interface IntegerSetting {
@@ -74,10 +75,8 @@ export function integerFile(setting: IntegerSetting): PseudoFile {
     mode: 0o644,
     read: (context) => `${setting.get(context)}\n`,
     write(context, text) {
-      const [, sign, digits] = /^\s*(-?)(0x[\da-f]+|0[0-7]*|[1-9]\d*)(?:\s|$)/i.exec(text) ?? [];
-      if (digits === undefined) return 'EINVAL';
-      const magnitude = /^0\d/.test(digits) ? parseInt(digits, 8) : Number(digits);
-      const value = sign ? 0 - magnitude : magnitude;
+      const value = procGetLong(text);
+      if (value === undefined) return 'EINVAL';
       return value < min || value > max ? 'EINVAL' : setting.set(context, value);
     },
   };

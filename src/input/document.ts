@@ -16,8 +16,13 @@ export function loadDocument(path: string): Document {
 export function parseDocument(text: string, file: string): Document {
   const [first, second] = parseDocuments(text, file);
   if (!first) throw new InputError('is empty', { file });
-  second?.fail([], 'a second document starts here; expected only one');
+  refuseSecond(second);
   return first;
+}
+
+/** For a kind of file that holds one document. */
+export function refuseSecond(second: Document | undefined): void {
+  second?.fail([], 'a second document starts here; expected only one');
 }
 
 /** Every document in `text` that is not empty. */

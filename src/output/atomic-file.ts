@@ -38,7 +38,7 @@ export function checkWritable(
     const existing = fs.statSync(path, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new InputError('is a directory, not a file', { file: path });
     if (existing?.isFile() && inputs.some((input) => isSameFile(input, existing))) {
-      throw new InputError('is an input too, and would be lost; give -o another name', {
+      throw new InputError('is an input too, and would be lost; give the output another name', {
         file: path,
       });
     }

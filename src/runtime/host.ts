@@ -1,7 +1,6 @@
 /** An emulated machine with its containers: where the library's users start. */
 import { Kernel } from '../hostkernel/kernel.js';
 import type { Machine } from '../hostkernel/machine.js';
-import type { Task } from '../hostkernel/task/task.js';
 import { InputError } from '../input/errors.js';
 import { Vkm } from '../vkm/vkm.js';
 import type { Container } from './container/container.js';
@@ -40,12 +39,5 @@ export class Host {
     const container = createContainer(this, spec);
     this.containers.set(spec.id, container);
     return container;
-  }
-
-  /** The container that a task belongs to; undefined for one of the host's own. */
-  containerOf({ pidNamespace }: Task): Container | undefined {
-    return [...this.containers.values()].find(
-      ({ init }) => init.pidNamespace === pidNamespace.outermost,
-    );
   }
 }

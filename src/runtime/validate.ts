@@ -1,7 +1,7 @@
 /** Checks any file that `vkrun` reads, whose kind is told by its content. */
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Document, parseDocuments } from '../input/document.js';
+import { type Document, parseDocuments, refuseSecond } from '../input/document.js';
 import type { Warning } from '../input/errors.js';
 import { displayName, readText } from '../input/text.js';
 import { schemas } from '../input/validators.js';
@@ -46,7 +46,7 @@ export async function validateFile(given: string): Promise<Validation> {
   const [document, second] = documents;
   const kind = document ? kindOf(document) : 'policy';
   if (!document || kind === 'policy') return valid('policy', parsePolicy({ text, file }).warnings);
-  if (kind !== 'scenario') second?.fail([], 'a second document starts here; expected only one');
+  if (kind !== 'scenario') refuseSecond(second);
   const warnings: Warning[] = [];
   for (const each of documents) warnings.push(...(await CHECKS[kind](each)));
   return valid(kind, warnings);

@@ -1,7 +1,7 @@
 /** Records of the formats that are not strace's calls: sysdig, audit and summaries. */
 import type { Arch } from '../abi/arch.js';
 import { errnoNumber } from '../abi/errno.js';
-import { UNKNOWN_RESULT, type Result, type TraceRecord, type Value } from './record.js';
+import { numberIn, UNKNOWN_RESULT, type Result, type TraceRecord, type Value } from './record.js';
 
 /** A record on its way to the sink. Until it gets there, its thread may be renumbered. */
 export interface PendingRecord extends TraceRecord {
@@ -34,7 +34,7 @@ export function plainRecord(
       return (args ??= details?.parseArgs() ?? []);
     },
     intArg(index) {
-      return numberOf(this.args[index]);
+      return numberIn(this.args[index]);
     },
   };
 }
@@ -42,8 +42,4 @@ export function plainRecord(
 export function returnedOf(result: Result): number | undefined {
   if (result.kind === 'unknown') return undefined;
   return result.kind === 'value' ? Number(result.value) : -errnoNumber(result.errno);
-}
-
-export function numberOf(value: Value | undefined): number | undefined {
-  return value?.kind === 'int' ? Number(value.value) : undefined;
 }

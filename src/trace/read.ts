@@ -6,7 +6,7 @@ import { readFile, type FileOptions } from './read-file.js';
 import type { TraceSink } from './record.js';
 import { SetupFilter } from './runtime-setup.js';
 import { Tally, type FileSummary } from './tally.js';
-import { groupTraces, regularFileSize, type TraceFile } from './trace-set.js';
+import { groupTraces, totalSize, type TraceFile } from './trace-set.js';
 
 export interface ReadOptions {
   /** Instead of detecting it. Audit records state their own. */
@@ -30,7 +30,7 @@ export async function readTraces(
   sink: TraceSink,
 ): Promise<TraceSummary> {
   if (paths.length === 0) throw new InputError('no trace was given');
-  const total = [...new Set(paths)].reduce((sum, path) => sum + (regularFileSize(path) ?? 0), 0);
+  const total = totalSize(paths);
   let done = 0;
   const onBytes = (count: number): void => options.onProgress?.((done += count), total);
   const warnings: Warning[] = [];

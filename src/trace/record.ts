@@ -78,3 +78,8 @@ export function intValue(value: number | bigint): IntValue {
 }
 
 export const UNKNOWN_RESULT: Result = { kind: 'unknown' };
+
+/** The value as a number, if it is an integer. */
+export function numberIn(value: Value | undefined): number | undefined {
+  return value?.kind === 'int' ? Number(value.value) : undefined;
+}

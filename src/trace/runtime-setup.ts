@@ -2,8 +2,7 @@
 import { decodeBytes } from '../abi/bytes.js';
 import { CLONE_PARENT, CLONE_THREAD } from '../abi/constants/process.js';
 import { makesTask } from './lineage.js';
-import { numberOf } from './plain-record.js';
-import type { TraceRecord, TraceSink, Value } from './record.js';
+import { numberIn, type TraceRecord, type TraceSink, type Value } from './record.js';
 import type { Tally } from './tally.js';
 
 /** `init` is the part of the runtime that enters the container and becomes the workload. */
@@ -71,7 +70,7 @@ export class SetupFilter implements TraceSink {
 }
 
 function cloneFlags({ args: [first] }: TraceRecord): number {
-  return numberOf(first?.kind === 'struct' ? first.fields.get('flags') : first) ?? 0;
+  return numberIn(first?.kind === 'struct' ? first.fields.get('flags') : first) ?? 0;
 }
 
 function argv({ name, args }: TraceRecord): string[] {

@@ -85,3 +85,8 @@ async function scan({ path, pid = 0 }: TraceFile): Promise<Member | undefined> {
   });
   return isOneThread && tally.format === 'strace' ? { path, pid, children } : undefined;
 }
+
+/** The bytes of those of `paths` that are regular files, for a progress bar. */
+export function totalSize(paths: readonly string[]): number {
+  return [...new Set(paths)].reduce((sum, path) => sum + (regularFileSize(path) ?? 0), 0);
+}

@@ -1,16 +1,8 @@
-import {
-  CAP_FULL_SET,
-  CAPABILITIES,
-  capBit,
-  DOCKER_DEFAULT_CAPABILITIES,
-  parseCapability,
-  type CapSet,
-} from '../../abi/capabilities.js';
 import { Args, BaseCommand, Flags } from '../../cli/command.js';
-import { unknownWord } from '../../input/suggest.js';
 import { formatAudit } from '../../runtime/audit/audit-text.js';
 import { auditPolicy } from '../../runtime/audit/audit.js';
 import { loadPolicy } from '../../vki/config/load.js';
+import { dockerCapabilities } from '../../vki/policy/docker-capabilities.js';
 
 const LIST = { multiple: true, multipleNonGreedy: true, delimiter: ',' } as const;
 
@@ -21,20 +13,20 @@ export default class Audit extends BaseCommand {
 
   static override args = {
     policy: Args.string({
-      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      description: 'A vKI, a seccomp profile or an AppArmor profile',
       required: true,
     }),
   };
 
   static override flags = {
-    accept: Flags.string({ description: 'paths that may stay open', helpValue: 'ID', ...LIST }),
+    accept: Flags.string({ summary: 'Paths that may stay open', helpValue: 'ID', ...LIST }),
     'cap-add': Flags.string({
-      description: "for a bare profile: capabilities besides Docker's default, or ALL",
+      summary: "For a bare profile: capabilities besides Docker's default, or ALL",
       helpValue: 'CAP',
       ...LIST,
     }),
     'cap-drop': Flags.string({
-      description: "for a bare profile: those of Docker's default to leave out, or ALL",
+      summary: "For a bare profile: those of Docker's default to leave out, or ALL",
       helpValue: 'CAP',
       ...LIST,
     }),
@@ -51,11 +43,7 @@ export default class Audit extends BaseCommand {
   async run(): Promise<number> {
     const { args, flags } = await this.parse(Audit);
     const { 'cap-add': add, 'cap-drop': drop } = flags;
-    const added = this.capabilities(add);
-    const dropped = this.capabilities(drop);
-    // As in Docker, a capability that is named wins over ALL.
-    const capabilities =
-      added === CAP_FULL_SET ? added & ~dropped : (DOCKER_DEFAULT_CAPABILITIES & ~dropped) | added;
+    const capabilities = dockerCapabilities(add, drop);
     const { policy, warnings } = loadPolicy(args.policy, { capabilities });
     if ((add ?? drop) && policy.capabilities.granted !== capabilities)
       this.usageError(
@@ -71,15 +59,5 @@ export default class Audit extends BaseCommand {
     const report = await auditPolicy(policy, flags);
     this.printResult(report, () => formatAudit(report, this.palette));
     return report.ok ? 0 : 1;
-  }
-
-  private capabilities(names: readonly string[] = []): CapSet {
-    return names.reduce((set, name) => {
-      if (name.toUpperCase() === 'ALL') return CAP_FULL_SET;
-      const spelled = `CAP_${name.replace(/^CAP_/i, '')}`;
-      const known =
-        parseCapability(name) ?? this.usageError(unknownWord('capability', spelled, CAPABILITIES));
-      return set | capBit(known);
-    }, 0n);
   }
 }

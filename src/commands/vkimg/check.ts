@@ -11,18 +11,18 @@ export default class Check extends BaseCommand {
 
   static override args = {
     policy: Args.string({
-      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      description: 'A vKI, a seccomp profile or an AppArmor profile',
       required: true,
     }),
     traces: Args.string({
-      description: 'trace files; - is standard input',
+      description: 'Trace files; - is standard input',
       required: true,
       multiple: true,
     }),
   };
 
   static override flags = {
-    strict: Flags.boolean({ description: 'fail for unproven needs too' }),
+    strict: Flags.boolean({ summary: 'Fail for unproven needs too' }),
     ...traceFlags,
   };
 

@@ -10,10 +10,10 @@ export default class Diff extends BaseCommand {
 
   static override args = {
     before: Args.string({
-      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      description: 'A vKI, a seccomp profile or an AppArmor profile',
       required: true,
     }),
-    after: Args.string({ description: 'the policy to compare with it', required: true }),
+    after: Args.string({ description: 'The policy to compare with it', required: true }),
   };
 
   static override examples = [

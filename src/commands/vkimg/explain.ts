@@ -21,11 +21,11 @@ export default class Explain extends BaseCommand {
 
   static override args = {
     policy: Args.string({
-      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      description: 'A vKI, a seccomp profile or an AppArmor profile',
       required: true,
     }),
     call: Args.string({
-      description: "a syscall's name or number, or a line of strace",
+      description: "A syscall's name or number, or a line of strace",
       required: true,
     }),
   };

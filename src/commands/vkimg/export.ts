@@ -11,32 +11,31 @@ export default class Export extends BaseCommand {
 
   static override args = {
     policy: Args.string({
-      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      description: 'A vKI, a seccomp profile or an AppArmor profile',
       required: true,
     }),
   };
 
   static override flags = {
     format: Flags.option({
-      description: 'what to write',
+      summary: 'What to write',
       options: EXPORT_FORMATS,
       required: true,
     })(),
     bundle: Flags.string({
-      description: 'for oci: the bundle whose config.json gets the policy (default: .)',
+      summary: 'For oci: the bundle whose config.json gets the policy (default: .)',
       helpValue: 'DIR',
     }),
     name: Flags.string({
-      description: "for apparmor and k8s: the profile's name (default: after the file)",
+      summary: "For apparmor and k8s: the profile's name (default: after the file)",
       helpValue: 'NAME',
     }),
     baseline: Flags.option({
-      description:
-        'the calls to add for the runtime; runc-nnp is smaller, and needs noNewPrivileges',
+      summary: 'The calls to add for the runtime; runc-nnp is smaller, and needs noNewPrivileges',
       options: BASELINES,
       default: 'runc' as const,
     })(),
-    output: Flags.string({ char: 'o', description: 'write to this file', helpValue: 'FILE' }),
+    output: Flags.string({ char: 'o', summary: 'Write to this file', helpValue: 'FILE' }),
   };
 
   static override examples = [

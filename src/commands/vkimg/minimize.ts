@@ -10,25 +10,25 @@ export default class Minimize extends BaseCommand {
 
   static override args = {
     traces: Args.string({
-      description: 'trace files; - is standard input',
+      description: 'Trace files; - is standard input',
       required: true,
       multiple: true,
     }),
   };
 
   static override flags = {
-    output: Flags.string({ char: 'o', description: 'write the vKI here', helpValue: 'FILE' }),
+    output: Flags.string({ char: 'o', summary: 'Write the vKI here', helpValue: 'FILE' }),
     args: Flags.boolean({
-      description: 'allow socket, clone, ioctl, prctl and mmap only as traced',
+      summary: 'Allow socket, clone, ioctl, prctl and mmap only as traced',
     }),
-    files: Flags.boolean({ description: 'allow only the files traced' }),
+    files: Flags.boolean({ summary: 'Allow only the files traced' }),
     seccomp: Flags.string({
-      description: 'unite the result with a seccomp profile',
+      summary: 'Unite the result with a seccomp profile',
       helpValue: 'FILE',
     }),
-    apparmor: Flags.string({ description: 'unite it with an AppArmor profile', helpValue: 'FILE' }),
+    apparmor: Flags.string({ summary: 'Unite it with an AppArmor profile', helpValue: 'FILE' }),
     base: Flags.string({
-      description: 'unite it with a vKI, whose other settings it keeps',
+      summary: 'Unite it with a vKI, whose other settings it keeps',
       helpValue: 'VKI',
     }),
     ...traceFlags,

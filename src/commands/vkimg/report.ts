@@ -12,16 +12,16 @@ export default class Report extends BaseCommand {
 
   static override args = {
     policy: Args.string({
-      description: 'a vKI, a seccomp profile or an AppArmor profile',
+      description: 'A vKI, a seccomp profile or an AppArmor profile',
       required: true,
     }),
-    traces: Args.string({ description: 'trace files; - is standard input', multiple: true }),
+    traces: Args.string({ description: 'Trace files; - is standard input', multiple: true }),
   };
 
   static override flags = {
-    output: Flags.string({ char: 'o', description: 'write the page here', helpValue: 'FILE' }),
+    output: Flags.string({ char: 'o', summary: 'Write the page here', helpValue: 'FILE' }),
     before: Flags.string({
-      description: "the policy to compare with; by default no filter and Docker's capabilities",
+      summary: "The policy to compare with; by default no filter and Docker's capabilities",
       helpValue: 'POLICY',
     }),
     ...traceFlags,

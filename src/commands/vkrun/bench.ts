@@ -17,14 +17,14 @@ export default class Bench extends FiguresCommand {
     'hackbench compares local scheduling policies; thp and overcommit, private memory settings; futex, a shared and a private futex table; redirect, inline hooks, ftrace and traps. Every figure is simulated, from the cost parameters printed with it.';
 
   static override args = {
-    experiment: Args.string({ description: NAMES.join(', '), required: true }),
+    experiment: Args.string({ description: `One of ${NAMES.join(', ')}`, required: true }),
   };
 
   static override flags = {
     ...EXPERIMENT_FLAGS,
     ...FIGURE_FLAGS,
     trace: Flags.string({
-      summary: 'Also write who ran when, for Perfetto or chrome://tracing.',
+      summary: 'Also write who ran when, for Perfetto or chrome://tracing',
       helpValue: 'FILE',
     }),
   };
@@ -43,6 +43,7 @@ export default class Bench extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Bench);
+    this.checkOutputs(flags);
     const experiment = parseChoice('experiment', args.experiment, NAMES);
     const settings = settingsFrom(flags, experiment);
     const trace = flags.trace === undefined ? undefined : new ChromeTrace();

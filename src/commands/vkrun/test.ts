@@ -15,22 +15,22 @@ export default class Test extends BaseCommand {
 
   static override args = {
     paths: Args.string({
-      description: 'scenario files, or folders to search; the working directory when omitted',
+      description: 'Scenario files, or folders to search; the working directory when omitted',
       multiple: true,
     }),
   };
 
   static override flags = {
     reporter: Flags.option({
-      description: 'the format of the report; pretty when omitted',
+      summary: 'The format of the report; pretty when omitted',
       options: ['pretty', 'tap', 'junit'] as const,
       exclusive: ['json'],
     })(),
     filter: Flags.string({
-      description: 'run only the scenarios with this in their name',
+      summary: 'Run only the scenarios with this in their name',
       helpValue: 'TEXT',
     }),
-    output: Flags.string({ char: 'o', description: 'write the report here', helpValue: 'FILE' }),
+    output: Flags.string({ char: 'o', summary: 'Write the report here', helpValue: 'FILE' }),
   };
 
   static override examples = [

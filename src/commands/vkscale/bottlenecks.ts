@@ -1,45 +1,44 @@
 import { Args, Flags } from '../../cli/command.js';
 import { FIGURE_FLAGS, FiguresCommand, positiveFlag } from '../../cli/figures-command.js';
-import { checkWritable } from '../../output/atomic-file.js';
 import { bottleneckFigures } from '../../tools/scale/bottlenecks/figures.js';
 import { rankBottlenecks, type WorkDone } from '../../tools/scale/bottlenecks/rank.js';
 import { loadProfiles } from '../../tools/scale/bottlenecks/read.js';
 
 export default class Bottlenecks extends FiguresCommand {
-  static override summary = 'Rank the functions that keep a real program from scaling.';
+  static override summary = 'Rank the functions that keep a real program from scaling';
   static override description =
     'Compares a profile taken on one core with one taken on many: perf report --stdio, folded stacks, opreport or CSV. Say how much work each covers, as counts or as throughputs.';
   static override args = {
     single: Args.string({
-      description: 'The profile on one core, or a CSV of function, Ts and Tm.',
+      description: 'The profile on one core, or a CSV of function, Ts and Tm',
       required: true,
     }),
-    multi: Args.string({ description: 'The profile on many cores.' }),
+    multi: Args.string({ description: 'The profile on many cores' }),
   };
   static override flags = {
     'single-work': positiveFlag({
-      summary: 'Units of work done in the one-core profile.',
+      summary: 'Units of work done in the one-core profile',
       dependsOn: ['multi-work'],
       exclusive: ['single-throughput'],
     }),
     'multi-work': positiveFlag({
-      summary: 'Units of work done in the many-core profile.',
+      summary: 'Units of work done in the many-core profile',
       dependsOn: ['single-work'],
     }),
     'single-throughput': positiveFlag({
-      summary: 'Units of work a second on one core.',
+      summary: 'Units of work a second on one core',
       dependsOn: ['multi-throughput', 'cores'],
     }),
     'multi-throughput': positiveFlag({
-      summary: 'Units of work a second on all cores together.',
+      summary: 'Units of work a second on all cores together',
       dependsOn: ['single-throughput'],
     }),
     cores: Flags.integer({
-      summary: 'Cores of the many-core run, for throughputs.',
+      summary: 'Cores of the many-core run, for throughputs',
       min: 1,
       dependsOn: ['single-throughput'],
     }),
-    top: Flags.integer({ summary: 'Functions to show; 0 for all.', default: 10, min: 0 }),
+    top: Flags.integer({ summary: 'Functions to show; 0 for all', default: 10, min: 0 }),
     ...FIGURE_FLAGS,
   };
   static override examples = [
@@ -56,7 +55,7 @@ export default class Bottlenecks extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Bottlenecks);
-    checkWritable(flags.output, [args.single, args.multi]);
+    this.checkOutputs(flags, [args.single, args.multi]);
     const [single, multi] = loadProfiles(args.single, args.multi);
     const { cores = 1, 'single-throughput': rate, 'multi-throughput': multiRate } = flags;
     const work: WorkDone =

@@ -14,22 +14,22 @@ import { LOCKS_EVENTS, simulateLocks } from '../../tools/scale/locks/simulate.js
 import { loadLockWorkload, PRESET_NAMES, PRESETS } from '../../tools/scale/locks/workload.js';
 
 export default class Locks extends FiguresCommand {
-  static override summary = 'Simulate lock thrashing, and the locks and scheduler that avoid it.';
+  static override summary = 'Simulate lock thrashing, and the locks and scheduler that avoid it';
   static override description =
     'Runs one worker a core on the emulated host, and reports speedup, waiting, queue lengths, the share of each kind of event and modelled energy.';
   static override args = {
-    workload: Args.string({ description: 'A workload in YAML, instead of a preset.' }),
+    workload: Args.string({ description: 'A workload in YAML, or the name of a preset' }),
   };
   static override flags = {
-    preset: Flags.string({ summary: 'C1, C2, C3 or C4; C3 by default.', helpValue: 'NAME' }),
+    preset: Flags.string({ summary: 'C1, C2, C3 or C4; C3 by default', helpValue: 'NAME' }),
     cores: shared.coresFlag('1-32'),
     lock: Flags.string({
-      summary: `${LOCK_KINDS.join(', ')}; several with commas, or all.`,
+      summary: `Locks: ${LOCK_KINDS.join(', ')}, or all`,
       default: 'ticket',
       helpValue: 'LIST',
     }),
     threshold: Flags.integer({
-      summary: 'The requester lock halts a task that finds more tickets out than this.',
+      summary: 'The requester lock halts a task that finds more tickets out than this',
       default: 0,
       min: 0,
     }),
@@ -55,6 +55,7 @@ export default class Locks extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Locks);
+    this.checkOutputs(flags, [args.workload]);
     if (args.workload !== undefined && flags.preset !== undefined) {
       this.usageError('give a workload file or --preset, not both');
     }

@@ -2,7 +2,6 @@ import { Args, Flags } from '../../cli/command.js';
 import { FIGURE_FLAGS, FiguresCommand } from '../../cli/figures-command.js';
 import * as shared from '../../cli/simulation-flags.js';
 import { parseDuration } from '../../input/quantity.js';
-import { checkWritable } from '../../output/atomic-file.js';
 import { parseCores } from '../../tools/scale/hardware.js';
 import { loadKernelProfiles } from '../../tools/scale/kernels/profile.js';
 import { predictionFigures } from '../../tools/scale/predict/figures.js';
@@ -10,12 +9,12 @@ import { readSyscallMix } from '../../tools/scale/predict/mix.js';
 import { PREDICT_EVENTS, predictBottlenecks } from '../../tools/scale/predict/simulate.js';
 
 export default class Predict extends FiguresCommand {
-  static override summary = "Name the kernel locks that a traced program's syscall mix would meet.";
+  static override summary = "Name the kernel locks that a traced program's syscall mix would meet";
   static override description =
     "Runs the mix on every core under each kernel's lock profile. The built-in profiles are of old kernels; --kernel FILE takes your own.";
   static override args = {
     trace: Args.string({
-      description: 'Output of strace or sysdig, or - for standard input.',
+      description: 'Output of strace or sysdig, or - for standard input',
       required: true,
       multiple: true,
     }),
@@ -24,7 +23,7 @@ export default class Predict extends FiguresCommand {
     cores: shared.coresFlag('1,2,4,8,16,32'),
     kernel: shared.kernelFlag('all'),
     container: Flags.string({
-      summary: 'Of a sysdig capture, read only this container.',
+      summary: 'Of a sysdig capture, read only this container',
       helpValue: 'NAME',
     }),
     ...shared.WORKER_FLAGS,
@@ -45,7 +44,7 @@ export default class Predict extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Predict);
-    checkWritable(flags.output, args.trace);
+    this.checkOutputs(flags, [...args.trace, ...flags.kernel.split(',')]);
     const options = {
       ...shared.simulationOptions(flags),
       cores: parseCores(flags.cores),

@@ -9,33 +9,37 @@ import * as shared from '../../cli/simulation-flags.js';
 import { LOCK_KINDS } from '../../hostkernel/locks/kinds.js';
 import { LOCK_SCHEDULERS } from '../../hostkernel/locks/lock-host.js';
 import { parseDuration } from '../../input/quantity.js';
-import { parseCores } from '../../tools/scale/hardware.js';
+import { MAX_CORES, parseCores } from '../../tools/scale/hardware.js';
 import { loadKernelProfiles } from '../../tools/scale/kernels/profile.js';
 import { BENCHMARK_NAMES } from '../../tools/scale/sweep/benchmarks.js';
 import { sweepFigures } from '../../tools/scale/sweep/figures.js';
 import { SWEEP_EVENTS, simulateSweep } from '../../tools/scale/sweep/simulate.js';
 
 export default class Sweep extends FiguresCommand {
-  static override summary = "Run a syscall benchmark over many cores, under a kernel's locks.";
+  static override summary = "Run a syscall benchmark over many cores, under a kernel's locks";
   static override description =
     'Workers make syscalls on the emulated host, and each call takes the locks that a profile lists for it. Ends with a table like /proc/lock_stat.';
   static override args = {
-    benchmark: Args.string({ description: `${BENCHMARK_NAMES.join(', ')}.`, default: 'sockbench' }),
+    benchmark: Args.string({
+      description: `One of ${BENCHMARK_NAMES.join(', ')}`,
+      default: 'sockbench',
+    }),
   };
   static override flags = {
     cores: shared.coresFlag('1-32'),
     kernel: shared.kernelFlag('linux-2.6'),
     containers: Flags.integer({
-      summary: 'Deal the workers to this many containers, and compare shared locks with private.',
+      summary: 'Deal the workers to this many containers, and compare shared locks with private',
       min: 1,
+      max: MAX_CORES,
     }),
     private: Flags.string({
-      summary: 'The locks that each vKI has to itself; all by default.',
+      summary: 'The locks that each vKI has to itself; all by default',
       dependsOn: ['containers'],
       helpValue: 'LIST',
     }),
     lock: Flags.string({
-      summary: `native, or replace every lock by ${LOCK_KINDS.join(', ')}.`,
+      summary: `Replace every lock by ${LOCK_KINDS.join(', ')}; native keeps each`,
       default: 'native',
       helpValue: 'LIST',
     }),
@@ -58,6 +62,7 @@ export default class Sweep extends FiguresCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Sweep);
+    this.checkOutputs(flags, flags.kernel.split(','));
     const benchmark = parseChoice('benchmark', args.benchmark, BENCHMARK_NAMES);
     const options = {
       ...shared.simulationOptions(flags),

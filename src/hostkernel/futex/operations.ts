@@ -19,6 +19,7 @@ import {
   FUTEX_WAKE_OP,
 } from '../../abi/constants/futex.js';
 import { isErrno, type Errno } from '../../abi/errno.js';
+import { PAGE_SIZE, TASK_PAGES } from '../mm/page.js';
 import { loadWord, storeWord, wordKey, type WordKey } from '../mm/words.js';
 import { UNMODELLED, type Call, type Outcome } from '../syscalls/call.js';
 import { Blocked, wakeUp } from '../syscalls/wait.js';
@@ -32,7 +33,7 @@ const PRIORITY_INHERITING = [
 const ON_REALTIME_CLOCK = [FUTEX_WAIT_BITSET, FUTEX_WAIT_REQUEUE_PI, FUTEX_LOCK_PI2];
 
 /** TASK_SIZE_MAX */
-const USER_LIMIT = 2 ** 47 - 4096;
+const USER_LIMIT = TASK_PAGES * PAGE_SIZE;
 
 /** The body of do_futex. The arguments are the call's: uaddr, op, val, val2, uaddr2 and val3. */
 export function doFutex(table: FutexTable, call: Call, timeoutNs: number | undefined): Outcome {

@@ -1,11 +1,12 @@
 /** A record as each of the log's interfaces spells it. */
 import { encodeBytes } from '../../abi/bytes.js';
+import { NS_PER_SECOND, NS_PER_US } from '../sched/tunables.js';
 import type { LogRecord } from './log-buffer.js';
 
 /** The lines that dmesg prints for a record: `[    1.000000] text`. */
 export function dmesgLines({ timeNs, text }: LogRecord): string[] {
-  const seconds = String(Math.floor(timeNs / 1e9)).padStart(5);
-  const micros = String(Math.floor(timeNs / 1e3) % 1e6).padStart(6, '0');
+  const seconds = String(Math.floor(timeNs / NS_PER_SECOND)).padStart(5);
+  const micros = String(Math.floor((timeNs % NS_PER_SECOND) / NS_PER_US)).padStart(6, '0');
   return text.split('\n').map((line) => `[${seconds}.${micros}] ${line}`);
 }
 

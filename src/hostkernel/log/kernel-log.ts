@@ -3,9 +3,7 @@ import type { Kernel } from '../kernel.js';
 import type { Task } from '../task/task.js';
 import { LINUX_BANNER } from '../task/version.js';
 import { openKmsg } from './kmsg.js';
-import { LogBuffer, type LogRecord } from './log-buffer.js';
-
-const KERN_NOTICE = 5;
+import { KERN_NOTICE, LogBuffer, type LogRecord } from './log-buffer.js';
 
 /** The host's log. On stock Linux every container writes to it and reads from it. */
 export class KernelLog extends LogBuffer {

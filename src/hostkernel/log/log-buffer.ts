@@ -1,6 +1,10 @@
 /** A ring of kernel messages, and how far its readers have got. */
 import { WaitQueue } from '../syscalls/wait.js';
 
+export const KERN_ERR = 3;
+export const KERN_WARNING = 4;
+export const KERN_NOTICE = 5;
+
 export interface LogRecord {
   /** Its place among all the records of the host. */
   readonly seq: number;

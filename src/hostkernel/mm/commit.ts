@@ -1,6 +1,7 @@
 /** Overcommit: how much memory may be promised, and how much has been. */
 import { OVERCOMMIT_ALWAYS, OVERCOMMIT_GUESS } from '../../abi/constants/mm.js';
 import { capableQuietly } from '../cred/capable.js';
+import { KERN_WARNING } from '../log/log-buffer.js';
 import type { Task } from '../task/task.js';
 import type { Memory } from './memory.js';
 import { kilobytes } from './page.js';
@@ -11,8 +12,6 @@ export interface SavedCommitAccount {
   readonly kbytes: number;
   readonly committed: number;
 }
-
-const KERN_WARNING = 4;
 
 /** The overcommit_* settings, with the counter that they limit. */
 export class CommitAccount {

@@ -1,5 +1,6 @@
 /** The OOM killer, for a cgroup at its limit and for the host as a whole. */
 import { SIGKILL } from '../../abi/constants/signal.js';
+import { KERN_ERR } from '../log/log-buffer.js';
 import { forceSignal } from '../task/signal.js';
 import type { AddressSpace } from './address-space.js';
 import type { MemoryGroup } from './memory-group.js';
@@ -8,8 +9,6 @@ import { kilobytes, PAGE_SIZE } from './page.js';
 
 /** A process with this oom_score_adj is never chosen. */
 const OOM_SCORE_ADJ_MIN = -1000;
-
-const KERN_ERR = 3;
 
 /** out_of_memory: kills the largest process beneath `group`. False if none may be killed. */
 export function outOfMemory(memory: Memory, group: MemoryGroup): boolean {

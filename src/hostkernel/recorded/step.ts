@@ -2,7 +2,7 @@
 import { decodeBytes } from '../../abi/bytes.js';
 import type { Capability } from '../../abi/capabilities.js';
 import { constantValue } from '../../abi/constant-value.js';
-import type { TraceRecord, Value } from '../../trace/record.js';
+import { numberIn, type TraceRecord, type Value } from '../../trace/record.js';
 import { fieldOf } from '../syscalls/call.js';
 import type { RecordedCred } from './cred.js';
 import type { Place } from './files/place.js';
@@ -86,10 +86,6 @@ export class Step {
   string(index: number): string | undefined {
     return stringIn(this.arg(index));
   }
-}
-
-export function numberIn(value: Value | undefined): number | undefined {
-  return value?.kind === 'int' ? Number(value.value) : undefined;
 }
 
 /** Undefined also for a string that the tracer cut short. */

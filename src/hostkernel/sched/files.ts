@@ -2,6 +2,7 @@
 import type { Errno } from '../../abi/errno.js';
 import type { PseudoContext, PseudoFile } from '../fs/pseudo/node.js';
 import type { Kernel } from '../kernel.js';
+import { kstrtoll } from '../kstrtox.js';
 import { integerFile } from '../sysctl.js';
 import type { Task } from '../task/task.js';
 import { formatCpuList, setCpus, setQuota, setShares } from './resources.js';
@@ -51,10 +52,8 @@ export function groupFile(
 /** Parses what is written as kstrtoull does, or with `signed` as kstrtoll. */
 export function numeric(write: Write<number>, signed = false): Write<string> {
   return (group, text, writer) => {
-    const [, sign, digits] = /^([+-]?)(0x[\da-f]+|0[0-7]*|[1-9]\d*)\n?$/i.exec(text) ?? [];
-    if (digits === undefined || (sign === '-' && !signed)) return 'EINVAL';
-    const value = /^0\d/.test(digits) ? parseInt(digits, 8) : Number(digits);
-    return value > 2 ** 64 ? 'ERANGE' : write(group, sign === '-' ? -value : value, writer);
+    const value = kstrtoll(text, signed);
+    return typeof value === 'number' ? write(group, value, writer) : value;
   };
 }
 

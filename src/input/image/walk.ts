@@ -2,7 +2,8 @@
 import { isDirectory } from './file-type.js';
 
 /** Linux's MAXSYMLINKS. */
-const MAX_SYMLINKS = 40;
+/** Linux's MAXSYMLINKS. */
+export const MAX_SYMLINKS = 40;
 
 export function walk<Node extends { readonly mode: number; readonly target?: string }>(
   root: Node,

@@ -1,8 +1,9 @@
 /** `process.replay`: a trace as a container's program. The trace has the results, the policy the verdicts. */
 import { rulingOn } from '../../hostkernel/syscalls/call.js';
 import type { Warning } from '../../input/errors.js';
+import { counted } from '../../output/counted.js';
 import { Findings } from '../../tools/imgmin/findings.js';
-import { counted, followTraces } from '../../tools/imgmin/traces.js';
+import { followTraces } from '../../tools/imgmin/traces.js';
 import type { TraceRecord } from '../../trace/record.js';
 import type { Container } from '../container/container.js';
 import { placeOf, syscallEvent, type Emit, type SyscallEvent } from '../events.js';

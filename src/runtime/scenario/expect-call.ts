@@ -1,5 +1,5 @@
 /** Holds one call against what a scenario expects of it. */
-import { CAPABILITIES, parseCapability } from '../../abi/capabilities.js';
+import { parseCapability, unknownCapability } from '../../abi/capabilities.js';
 import { ERRNO_NAMES, parseErrno } from '../../abi/errno.js';
 import { syscallNames, syscallNumber } from '../../abi/syscalls.js';
 import { unknownWord } from '../../input/suggest.js';
@@ -53,7 +53,7 @@ export function checkNames({ config: { call, errno, capability }, document }: Ex
   if (errno && !parseErrno(errno))
     document.fail(['errno'], unknownWord('errno', errno, ERRNO_NAMES));
   if (capability && !parseCapability(capability))
-    document.fail(['capability'], unknownWord('capability', capability, CAPABILITIES));
+    document.fail(['capability'], unknownCapability(capability));
 }
 
 /** The line may be left out, and so may leading folders. */

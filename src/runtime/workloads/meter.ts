@@ -28,10 +28,6 @@ export class Meter implements SchedObserver {
     this.scheduler = init.kernel.scheduler;
   }
 
-  get hasBegun(): boolean {
-    return this.begun !== undefined;
-  }
-
   begin(): void {
     this.begun = { at: this.scheduler.now, usageNs: this.usageNs() };
     this.scheduler.observers.push(this);

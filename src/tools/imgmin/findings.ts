@@ -3,10 +3,11 @@ import type { Errno } from '../../abi/errno.js';
 import type { Ruling } from '../../hostkernel/syscalls/call.js';
 import { formatOrigin, type Origin, type Warning } from '../../input/errors.js';
 import type { Paint, Palette } from '../../output/colour.js';
+import { counted } from '../../output/counted.js';
 import { formatTable } from '../../output/table.js';
 import { safeLine } from '../../output/terminal.js';
 import type { TraceRecord } from '../../trace/record.js';
-import { counted, evidenceOf, type Evidence } from './traces.js';
+import { evidenceOf, type Evidence } from './traces.js';
 
 export interface Cause {
   readonly by: Ruling['by'];

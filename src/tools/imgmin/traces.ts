@@ -4,11 +4,12 @@ import { Follower } from '../../hostkernel/recorded/follower.js';
 import type { Needs } from '../../hostkernel/recorded/needs.js';
 import type { RecordedSetting } from '../../hostkernel/recorded/system.js';
 import type { Warning } from '../../input/errors.js';
+import { counted } from '../../output/counted.js';
 import { startProgress, type Progress } from '../../output/progress.js';
 import { readTraces, type TraceSummary } from '../../trace/read.js';
 import type { TraceRecord } from '../../trace/record.js';
 import type { FileSummary } from '../../trace/tally.js';
-import { regularFileSize } from '../../trace/trace-set.js';
+import { totalSize } from '../../trace/trace-set.js';
 
 export interface TraceOptions extends RecordedSetting {
   /** Instead of detecting it. */
@@ -65,16 +66,9 @@ export function evidenceOf({ file, line, text }: TraceRecord): Evidence {
   return { file, line, call: Buffer.from(call).toString() };
 }
 
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
-}
-
 function progressOver(paths: readonly string[]): Promise<Progress> {
-  const total = [...new Set(paths)].reduce((sum, path) => sum + (regularFileSize(path) ?? 0), 0);
-  return startProgress(
-    paths.length === 1 ? String(paths[0]) : counted(paths.length, 'trace'),
-    total,
-  );
+  const title = paths.length === 1 ? String(paths[0]) : counted(paths.length, 'trace');
+  return startProgress(title, totalSize(paths));
 }
 
 function skipWarnings({ file, skipped, runtimeCalls }: FileSummary): Warning[] {

@@ -1,4 +1,5 @@
 /** Speedup over a range of core counts, for each of several set-ups. */
+import { counted } from '../../output/counted.js';
 import type { Chart } from '../../output/plot.js';
 import type { Measurement } from './rig.js';
 
@@ -69,7 +70,7 @@ export function describePeaks<Labels>(
   nameOf: (labels: Labels) => string,
 ): string {
   const at = ({ speedup, cores }: Peak): string =>
-    `${speedup.toFixed(2)} on ${cores} core${cores === 1 ? '' : 's'}`;
+    `${speedup.toFixed(2)} on ${counted(cores, 'core')}`;
   return peaks
     .map((peak) => {
       const last = points.findLast((point) => nameOf(point) === nameOf(peak)) ?? peak;

@@ -1,8 +1,8 @@
 /** A call in an strace log: places in the text, from which the rest is parsed when asked for. */
 import type { Arch } from '../../abi/arch.js';
 import { makesTask } from '../lineage.js';
-import { numberOf, returnedOf, type PendingRecord } from '../plain-record.js';
-import { UNKNOWN_RESULT, type Result, type Value } from '../record.js';
+import { returnedOf, type PendingRecord } from '../plain-record.js';
+import { numberIn, UNKNOWN_RESULT, type Result, type Value } from '../record.js';
 import { decodeLine } from '../source.js';
 import { parseCall } from './call.js';
 import { Cursor } from './cursor.js';
@@ -86,7 +86,7 @@ export class CallRecord implements PendingRecord {
       const ends = next === 44 || next === 41 || next === 60 || end === this.headEnd;
       if (end > first && ends && head.charCodeAt(end + 1) !== 60) return decimal(head, first, end);
     }
-    return numberOf(this.args[index]);
+    return numberIn(this.args[index]);
   }
 
   /** Gives the call its second piece. */

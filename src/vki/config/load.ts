@@ -6,11 +6,12 @@ import {
   capSet,
   type CapSet,
   parseCapability,
+  unknownCapability,
 } from '../../abi/capabilities.js';
-import { type Document, parseDocuments } from '../../input/document.js';
+import { type Document, parseDocuments, refuseSecond } from '../../input/document.js';
 import { InputError, type Warning } from '../../input/errors.js';
 import { validate } from '../../input/schema.js';
-import { quote, unknownWord } from '../../input/suggest.js';
+import { quote } from '../../input/suggest.js';
 import { importAppArmor, looksLikeAppArmor } from '../apparmor/import.js';
 import { defaultPolicy } from '../policy/defaults.js';
 import { ruleOrigin } from '../policy/origin.js';
@@ -64,7 +65,7 @@ export function parsePolicyDocuments(
   if (located) return { policy: seccompPolicy(located, options, warnings), warnings };
   const [document, second] = documents;
   refuseOtherKinds(document);
-  second?.fail([], 'a second document starts here; expected only one');
+  refuseSecond(second);
   if (typeof document.value !== 'object' || Array.isArray(document.value)) {
     document.fail([], 'expected a vKI, a seccomp profile or an AppArmor profile');
   }
@@ -170,11 +171,7 @@ function readCapabilities(
   const read = (key: 'capabilities' | 'deniedCapabilities'): (readonly Capability[])[] =>
     (config[key] ?? []).map((word, index) => {
       if (word.trim().toUpperCase() === 'ALL') return CAPABILITIES;
-      const spelled = `CAP_${word.replace(/^CAP_/i, '')}`;
-      return [
-        parseCapability(word.trim()) ??
-          document.fail([key, index], unknownWord('capability', spelled, CAPABILITIES)),
-      ];
+      return [parseCapability(word.trim()) ?? document.fail([key, index], unknownCapability(word))];
     });
   const granted = config.capabilities ? capSet(read('capabilities').flat()) : docker.granted;
   const denied = read('deniedCapabilities').flatMap((names, index) =>

@@ -1,6 +1,8 @@
+export const SCHEDULER_POLICIES = ['cfs', 'fifo', 'rr', 'adaptive'] as const;
+
 /** The `scheduler:` section of a vKI. */
 export interface SchedulerSettings {
-  readonly policy?: 'cfs' | 'fifo' | 'rr' | 'adaptive';
+  readonly policy?: (typeof SCHEDULER_POLICIES)[number];
   readonly wakeupGranularityNs?: number;
   readonly latencyNs?: number;
   readonly minGranularityNs?: number;

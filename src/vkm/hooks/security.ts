@@ -1,11 +1,10 @@
 /** Sends a container's syscalls and capability checks to its vKI. Host tasks pass straight through. */
 import type { KernelObserver } from '../../hostkernel/kernel.js';
+import { KERN_NOTICE } from '../../hostkernel/log/log-buffer.js';
 import { rulingOn, type Call } from '../../hostkernel/syscalls/call.js';
 import { formatOrigin } from '../../input/errors.js';
 import type { HookSet } from '../hook-set.js';
 import type { Vkm } from '../vkm.js';
-
-const KERN_NOTICE = 5;
 
 export function securityHooks(vkm: Vkm): HookSet {
   const auditor: KernelObserver = { syscall: (call) => call.ruling && audit(vkm, call) };

@@ -53,7 +53,18 @@ it("bottlenecks keeps a function's name from acting on a terminal or a spreadshe
   expect(run('bottlenecks one many --csv', folder).stdout).toContain("1,'=SUM(A1)");
 });
 
+it.each(['-o', '--svg'])('bottlenecks keeps a profile that %s names', (flag) => {
+  const folder = tempDir({ one: 'a 1', many: 'a 9' });
+  expect(run(`bottlenecks one many ${flag} one`, folder).status).toBe(2);
+  expect(readFileSync(join(folder, 'one'), 'utf8')).toBe('a 1');
+});
+
+it('locks takes a preset as its argument', () => {
+  expect(JSON.parse(run('locks c4 --cores 1 --events 1000 --json').stdout).workload).toBe('C4');
+});
+
 it.each([
+  ['locks -o - --svg -', 'two outputs would go to "-"'],
   ['locks --lock tickett', 'did you mean "ticket"?'],
   ['locks --chips 2 --cores 9', '9 cores are more than --chips 2 times --cores-per-chip 4'],
   ['sweep --containers 2 --private dcache', 'did you mean "dcache_lock"?'],

@@ -1,6 +1,7 @@
 /** The memory controller's files, under the names of both versions of cgroups. */
 import type { Errno } from '../../../abi/errno.js';
 import type { PseudoContext, PseudoFile } from '../../fs/pseudo/node.js';
+import { memparse } from '../../kstrtox.js';
 import type { MemoryGroup } from '../memory-group.js';
 import type { Memory } from '../memory.js';
 import { PAGE_SIZE } from '../page.js';
@@ -77,14 +78,4 @@ function pairs(values: Readonly<Record<string, number>>): string {
   return Object.entries(values)
     .map((pair) => pair.join(' '))
     .join('\n');
-}
-
-/** The kernel's own way with sizes: a C integer and one of K, M, G, T, P or E. */
-function memparse(text: string): number | undefined {
-  const match = /^(0x[\da-f]+|0[0-7]*|[1-9]\d*|)([kmgtpe]?)$/i.exec(text);
-  if (!match) return undefined;
-  const [, digits = '', suffix = ''] = match;
-  const amount = /^0\d/.test(digits) ? parseInt(digits, 8) : Number(digits);
-  const bytes = amount * 1024 ** (suffix ? 'kmgtpe'.indexOf(suffix.toLowerCase()) + 1 : 0);
-  return bytes > Number.MAX_SAFE_INTEGER ? Infinity : bytes;
 }

@@ -1,5 +1,6 @@
 /** The calls that change nothing here: msync, mincore and sysinfo. */
 import { MS_ASYNC, MS_INVALIDATE, MS_SYNC } from '../../../abi/constants/mm.js';
+import { NS_PER_SECOND } from '../../sched/tunables.js';
 import type { Call, Outcome } from '../../syscalls/call.js';
 import type { AddressSpace } from '../address-space.js';
 import { freePages } from '../files/proc.js';
@@ -44,7 +45,7 @@ export function sysinfo(call: Call): Outcome {
   const { memory, init, scheduler } = call.kernel;
   const free = freePages(memory);
   call.output(0, {
-    uptime: Math.ceil(scheduler.engine.now / 1e9),
+    uptime: Math.ceil(scheduler.engine.now / NS_PER_SECOND),
     totalram: memory.ramPages * PAGE_SIZE,
     freeram: free.ram * PAGE_SIZE,
     sharedram: memory.root.counts.file * PAGE_SIZE,

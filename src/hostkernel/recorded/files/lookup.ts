@@ -1,5 +1,6 @@
 /** The path walk over what is known of a traced run's files. It never fails: the trace has the result. */
 import { S_IFDIR } from '../../../abi/constants/fs.js';
+import { MAX_SYMLINKS } from '../../../input/image/walk.js';
 import type { RecordedThread } from '../thread.js';
 import type { KnownFile } from './known-file.js';
 
@@ -20,8 +21,6 @@ export interface LookupOptions {
   readonly failed?: boolean;
 }
 
-/** Linux's MAXSYMLINKS. */
-const MAX_SYMLINKS = 40;
 /** Files deeper than this are not followed. */
 export const MAX_DEPTH = 128;
 

@@ -1,6 +1,6 @@
 /** Recorded calls that read or change a file's owner, mode and times. */
 import * as fs from '../../../abi/constants/fs.js';
-import type { Value } from '../../../trace/record.js';
+import { numberIn, type Value } from '../../../trace/record.js';
 import { MAY_WRITE } from '../../fs/permission.js';
 import { fieldOf, itemsOf } from '../../syscalls/call.js';
 import type { SyscallRow } from '../../syscalls/row.js';
@@ -8,7 +8,7 @@ import { isMember } from '../cred.js';
 import type { KnownFile } from '../files/known-file.js';
 import { checkMode, checkOwner } from '../files/permission.js';
 import { learnDirectory, type Place } from '../files/place.js';
-import { numberIn, type Step } from '../step.js';
+import type { Step } from '../step.js';
 import { idArgument } from './credentials.js';
 
 /** The stat and access families. `next` is the argument after the path. */

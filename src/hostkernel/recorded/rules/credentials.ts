@@ -1,9 +1,10 @@
 /** Recorded calls that change or reveal a thread's ids and capability sets. */
 import { CAPABILITIES, capNames } from '../../../abi/capabilities.js';
 import * as pr from '../../../abi/constants/process.js';
+import { numberIn } from '../../../trace/record.js';
 import { fieldOf, itemsOf } from '../../syscalls/call.js';
 import { allIds, holdsId, withUids, type Ids } from '../cred.js';
-import { numberIn, type Rule, type Rules, type Step } from '../step.js';
+import type { Rule, Rules, Step } from '../step.js';
 
 type Kind = 'uid' | 'gid';
 

@@ -3,12 +3,12 @@ import { Access } from '../../../abi/access.js';
 import { S_IFSOCK } from '../../../abi/constants/fs.js';
 import * as net from '../../../abi/constants/net.js';
 import * as opt from '../../../abi/constants/sockopt.js';
-import type { Value } from '../../../trace/record.js';
+import { numberIn, type Value } from '../../../trace/record.js';
 import { MAY_WRITE } from '../../fs/permission.js';
 import { fieldOf, itemsOf } from '../../syscalls/call.js';
 import { checkMode } from '../files/permission.js';
 import { needAccess, placeOfPath, type Place } from '../files/place.js';
-import { numberIn, stringIn, type Rules, type Step } from '../step.js';
+import { stringIn, type Rules, type Step } from '../step.js';
 import { makeFile } from './names.js';
 
 /** These matter only on netlink sockets. */

@@ -1,8 +1,9 @@
 /** Where a task runs, and giving the CPU up. */
 import { itemsOf, numberOf, type Call, type Outcome } from '../../syscalls/call.js';
 import { defineRows } from '../../syscalls/row.js';
+import { findTask } from '../../task/pid-namespace.js';
 import { permits } from '../balancer.js';
-import { findTask, isSafeToNice, mayManage } from './targets.js';
+import { isSafeToNice, mayManage } from './targets.js';
 
 export const affinityRows = defineRows('scheduling', {
   sched_setaffinity: { args: ['pid', 'size', 'pointer'], handler: schedSetaffinity },

@@ -18,11 +18,12 @@ import { isErrno, type Errno } from '../../../abi/errno.js';
 import { capable } from '../../cred/capable.js';
 import { UNMODELLED, type Call, type Outcome } from '../../syscalls/call.js';
 import { defineRows } from '../../syscalls/row.js';
+import { findTask } from '../../task/pid-namespace.js';
 import type { Task } from '../../task/task.js';
 import { memberOf, timespecOf } from '../clock.js';
 import { clampNice, isRealTime, type SchedAttributes } from '../sched-entity.js';
 import { NS_PER_MS, TICK_NS } from '../tunables.js';
-import { findTask, isSafeToNice, isSameOwner, limitAllowsNice } from './targets.js';
+import { isSafeToNice, isSameOwner, limitAllowsNice } from './targets.js';
 
 const POLICIES = [SCHED_NORMAL, SCHED_FIFO, SCHED_RR, SCHED_BATCH, SCHED_IDLE, SCHED_DEADLINE];
 const MAX_RT_PRIORITY = 99;

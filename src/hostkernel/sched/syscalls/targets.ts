@@ -1,12 +1,8 @@
 /** Which tasks a scheduling call is about, and whether its caller may change them. */
 import { PRIO_PGRP, PRIO_PROCESS, RLIMIT_NICE } from '../../../abi/constants/process.js';
 import { nsCapable } from '../../cred/capable.js';
+import { findTask, samePid } from '../../task/pid-namespace.js';
 import type { Task } from '../../task/task.js';
-
-/** find_process_by_pid: 0 is the caller. */
-export function findTask(caller: Task, pid: number): Task | undefined {
-  return pid === 0 ? caller : caller.pidNamespace.tasks.get(pid);
-}
 
 /** The tasks that PRIO_PROCESS, PRIO_PGRP or PRIO_USER names. */
 export function findTasks(caller: Task, which: number, who: number): Task[] {
@@ -16,7 +12,7 @@ export function findTasks(caller: Task, which: number, who: number): Task[] {
   if (which === PRIO_PGRP) {
     return visible.filter(({ group: { processGroup } }) =>
       who === 0
-        ? processGroup.pids === group.processGroup.pids
+        ? samePid(processGroup, group.processGroup)
         : pidNamespace.numberOf(processGroup) === who,
     );
   }

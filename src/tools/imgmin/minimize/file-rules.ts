@@ -2,11 +2,12 @@
 import { Access, accessLetters, type AccessMask } from '../../../abi/access.js';
 import type { FileNeed } from '../../../hostkernel/recorded/needs.js';
 import { InputError } from '../../../input/errors.js';
+import { counted } from '../../../output/counted.js';
 import type { TraceRecord } from '../../../trace/record.js';
 import { decideFile, FileMatcher } from '../../../vki/policy/files.js';
 import { escapeGlob } from '../../../vki/policy/glob.js';
 import type { FileRule, RuleSet } from '../../../vki/policy/policy.js';
-import { counted, evidenceOf, type Evidence } from '../traces.js';
+import { evidenceOf, type Evidence } from '../traces.js';
 import { generalize } from './generalize.js';
 import type { Ledger } from './ledger.js';
 

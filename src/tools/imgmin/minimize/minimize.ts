@@ -2,6 +2,7 @@
 import type { Arch } from '../../../abi/arch.js';
 import type { Needs } from '../../../hostkernel/recorded/needs.js';
 import { InputError, type Warning } from '../../../input/errors.js';
+import { counted } from '../../../output/counted.js';
 import type { TraceSummary } from '../../../trace/read.js';
 import type { TraceRecord } from '../../../trace/record.js';
 import type { FileSummary } from '../../../trace/tally.js';
@@ -9,7 +10,7 @@ import type { VkiConfig } from '../../../vki/config/config.js';
 import { policyToConfig } from '../../../vki/config/to-config.js';
 import { formatVki } from '../../../vki/config/yaml.js';
 import type { Policy } from '../../../vki/policy/policy.js';
-import { counted, followTraces, type TraceOptions } from '../traces.js';
+import { followTraces, type TraceOptions } from '../traces.js';
 import { Usage, type CapabilityUse } from '../usage.js';
 import { loadBase, type Base, type BaseFiles } from './base.js';
 import { buildCeiling } from './capability-rules.js';

@@ -1,8 +1,9 @@
 /** The report as one HTML page, with no script and nothing to fetch. */
 import { basename } from 'node:path';
 import { formatOrigin } from '../../../input/errors.js';
+import { counted } from '../../../output/counted.js';
 import type { Cause } from '../findings.js';
-import { counted, type Evidence } from '../traces.js';
+import type { Evidence } from '../traces.js';
 import { Markup, markup, table, type Content } from './html.js';
 import { STYLE } from './style.js';
 import type { CapabilitySurface, FileUse, Surface, SyscallSurface } from './surface.js';

@@ -1,4 +1,5 @@
 /** A lock workload: each core alternates between a non-critical section and a critical one. */
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { loadDocument, type Document } from '../../../input/document.js';
 import { validate } from '../../../input/schema.js';
@@ -41,8 +42,10 @@ export const PRESETS = {
 
 export const PRESET_NAMES = Object.keys(PRESETS) as readonly (keyof typeof PRESETS)[];
 
+/** The workload in a file, or the preset of that name when there is no such file. */
 export function loadLockWorkload(path: string): LockWorkload {
-  return lockWorkloadOf(loadDocument(path));
+  const preset = PRESET_NAMES.find((name) => name === path.toUpperCase());
+  return preset && !existsSync(path) ? PRESETS[preset] : lockWorkloadOf(loadDocument(path));
 }
 
 export function lockWorkloadOf(document: Document): LockWorkload {

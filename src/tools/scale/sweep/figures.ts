@@ -1,4 +1,5 @@
 /** A sweep as tables and a plot, with the lock statistics of its largest run. */
+import { counted } from '../../../output/counted.js';
 import { describePeaks, speedupChart } from '../curve.js';
 import { amount, type Figures, fixed, percent, sheet } from '../figures.js';
 import { describeHardware } from '../hardware.js';
@@ -32,10 +33,10 @@ export function sweepFigures(result: SweepResult): Figures {
   const statistics = points
     .filter(({ cores }) => cores === most)
     .flatMap((point) => {
-      const title = `lock_stat of ${nameOf(point)}, on ${most} core${most === 1 ? '' : 's'}:`;
+      const title = `lock_stat of ${nameOf(point)}, on ${counted(most, 'core')}:`;
       return point.locks.length > 0 ? [title, lockSheet(point.locks)] : [`${title} no lock taken.`];
     });
-  const where = containers ? ` in ${containers} container${containers === 1 ? '' : 's'}` : '';
+  const where = containers ? ` in ${counted(containers, 'container')}` : '';
   const machine = describeHardware(hardware);
   return {
     blocks: [
