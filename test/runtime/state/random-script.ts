@@ -64,7 +64,7 @@ const HOLES: Record<string, string[]> = {
 
 /** Calls on one topic meet each other's descriptors and names more often than a mixture would. */
 export const TOPICS = {
-  files: `open(PATH, MODE|O_NONBLOCK, 0644); open(PATH, O_RDWR|O_CREAT|O_NONBLOCK, 0666); mkdir(PATH, 0755); unlink(PATH); rmdir(PATH)
+  files: `open(PATH, MODE|O_NONBLOCK, 0644); open(PATH, O_RDWR|O_CREAT|O_NONBLOCK, 0666) & write(3, TEXT); mkdir(PATH, 0755); unlink(PATH); rmdir(PATH)
     rename(PATH, PATH); link(PATH, PATH); symlink(PATH, PATH); chmod(PATH, 0700); chown(PATH, NUM, NUM); stat(PATH, {})
     mknod(PATH, S_IFIFO|0644, 0); chdir(PATH); getcwd("", 99); umask(NUM); lseek(FD, 70000, SEEK_SET); lseek(FD, 0, SEEK_DATA); ftruncate(FD, NUM)
     setxattr(PATH, "user.k", TEXT, 0); setxattr(PATH, "trusted.k", TEXT, 0); getxattr(PATH, "trusted.k", "", 9); flock(FD, LOCK_EX|LOCK_NB); getdents64(FD, [], 99)
@@ -115,3 +115,22 @@ export function randomScript(topic: string) {
     });
   return fc.array(step, { minLength: 25, maxLength: 45 }).map((steps) => steps.flat());
 }
+
+/** Shows what a task has, so that state which no random line happened to look at counts too. */
+export const SURVEY = [
+  ...[3, 4, 5, 6].flatMap((fd) => [
+    `lseek(${fd}, 0, SEEK_CUR)`,
+    `fcntl(${fd}, F_GETFL)`,
+    `fcntl(${fd}, F_GETFD)`,
+    `getpeername(${fd}, {}, [99])`,
+    `read(${fd}, "", 99)`,
+  ]),
+  ...PATHS.map((path) => `lstat("${path}", {})`),
+  ...[...PATHS, ...PSEUDO].flatMap((path) => [
+    `open("${path}", O_RDONLY|O_NONBLOCK) = $fd`,
+    'read($fd, "", 2000)',
+    'close($fd)',
+  ]),
+  'prlimit64(0, RLIMIT_NOFILE, NULL, {})',
+  'getcwd("", 99)',
+].join('\n');

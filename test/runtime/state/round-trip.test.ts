@@ -11,7 +11,7 @@ import { loadScript } from '../../../src/runtime/script/load.js';
 import { type Saved, Scene } from '../../../src/runtime/state/scene.js';
 import { tempDir } from '../../support/cli.js';
 import { PRIVILEGED } from '../../support/privileged.js';
-import { randomScript, TOPICS } from './random-script.js';
+import { randomScript, SURVEY, TOPICS } from './random-script.js';
 
 const RUNS = Number(process.env.ROUND_TRIPS ?? 3);
 
@@ -41,6 +41,8 @@ const { spec } = await containerFromDocument(
   'c',
 );
 
+const survey = loadScript(SURVEY, { file: 'survey' });
+
 /** Through JSON and back. */
 function stored(scene: Scene) {
   const { kernel, container } = JSON.parse(JSON.stringify(scene.save())) as Saved;
@@ -67,6 +69,9 @@ function run(steps: { line: string; task: number }[], between: (scene: Scene) =>
       continue;
     runLines('c', task, loadScript(line, { file: 'script' }), (event) => events.push(event), true);
     scene = between(scene);
+  }
+  for (const task of [...scene.container!.init.pidNamespace.tasks.values()]) {
+    runLines('c', task, survey, (event) => events.push(event), true);
   }
   return { events, ...remains(scene.container!) };
 }
