@@ -3,7 +3,6 @@ import { exitGroup } from '../hostkernel/task/exit.js';
 import type { Task } from '../hostkernel/task/task.js';
 import type { ScriptLine } from '../trace/script.js';
 import { InputError, type Warning } from '../input/errors.js';
-import { missedDenials } from '../vki/files/missed-denials.js';
 import type { Container } from './container/container.js';
 import type { ContainerSpec, Program } from './container/spec.js';
 import type { Emit } from './events.js';
@@ -30,7 +29,7 @@ export async function runContainer(
   if (!program) throw new InputError(nothingToRun(spec), spec.origin);
   const container = host.create(spec);
   try {
-    const missed = container.vki ? missedDenials(container.init, spec.policy.files.rules) : [];
+    const missed = container.missedDenials();
     const result = await runProgram(container, program, emit);
     return { ...result, warnings: [...missed, ...result.warnings] };
   } finally {

@@ -58,8 +58,7 @@ const SCRIPT_START = /^(\[pid [^\]]*\] *)?(\w+\(|!\w)/;
 const CHECKS = {
   async container(document: Document): Promise<readonly Warning[]> {
     const { spec, warnings } = await containerFromDocument(document);
-    roomyHost().create(spec);
-    return warnings;
+    return [...warnings, ...roomyHost().create(spec).missedDenials()];
   },
 
   async host(document: Document): Promise<readonly Warning[]> {
@@ -76,9 +75,11 @@ const CHECKS = {
     const { spec, warnings, rootfs } = readBundle(document, 'bundle');
     const root = document.at(['root', 'path']);
     const image = existsSync(root.resolve(rootfs)) ? await openRootfs(root, rootfs) : undefined;
-    roomyHost().create({ ...spec, image });
+    const missed = roomyHost()
+      .create({ ...spec, image })
+      .missedDenials();
     const message = `the root filesystem ${root.resolve(rootfs)} does not exist`;
-    return image ? warnings : [...warnings, { message, origin: root.originOf() }];
+    return [...warnings, ...(image ? missed : [{ message, origin: root.originOf() }])];
   },
 };
 

@@ -36,3 +36,9 @@ test.each([
 ])('%j is refused', async (text, message) => {
   await expect(check(text)).rejects.toThrow(message);
 });
+
+test('a denial that would miss its files is warned of', async () => {
+  const config =
+    'files: { /d/f: {} }\nvki: { version: 1, files: { rules: [{ path: /d, deny: r }] } }';
+  expect((await check(config)).warnings).toMatchObject([{ origin: { line: 2 } }]);
+});

@@ -3,6 +3,8 @@ import type { Cgroup } from '../../hostkernel/task/cgroup.js';
 import { killProcess, releaseTask } from '../../hostkernel/task/exit.js';
 import { startProcessIn } from '../../hostkernel/task/start.js';
 import type { Task } from '../../hostkernel/task/task.js';
+import type { Warning } from '../../input/errors.js';
+import { missedDenials } from '../../vki/files/missed-denials.js';
 import type { Vki } from '../../vki/vki.js';
 import type { ExitEvent } from '../events.js';
 import type { Host } from '../host.js';
@@ -43,6 +45,11 @@ export class Container {
       throw error;
     }
     return task;
+  }
+
+  /** Warnings of the denials in its vKI that miss the files that they were meant for. */
+  missedDenials(): Warning[] {
+    return this.vki ? missedDenials(this.init, this.vki.policy.files.rules) : [];
   }
 
   /** How one of its processes ended; undefined while it runs. */

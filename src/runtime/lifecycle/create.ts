@@ -40,6 +40,7 @@ export async function createStored(
     if (transaction.find(id)) throw new InputError(`container ${quote(id)} already exists`);
     const scene = transaction.openHost(hostSpec);
     const container = scene.host.create(spec);
+    for (const warning of container.missedDenials()) warn(warning);
     if (process.args && !process.program) findProgram(container, process.args);
     const life = newLife(loaded, container.init.pids[0] ?? 0);
     transaction.commit(

@@ -36,7 +36,7 @@ import { checkTransition, statusOf } from './transitions.js';
 export interface LastingHostOptions {
   /** The state folder; the user's default one when absent. */
   readonly root?: string;
-  /** Told of a failed poststart or poststop hook, and of a damaged container that is passed over. */
+  /** Told of what fails no operation: a denial that misses, a late hook, a damaged neighbour. */
   readonly onWarning?: Warn;
 }
 
