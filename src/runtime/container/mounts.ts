@@ -30,6 +30,9 @@ export const DOCKER_MOUNTS: readonly MountSpec[] = [
   { destination: '/sys/fs/cgroup', type: 'cgroup', options: [...INERT, 'ro'] },
 ];
 
+/** What a real /dev/pts needs, and the emulated one does not. */
+export const DEVPTS_OPTIONS: readonly string[] = ['newinstance', 'ptmxmode=0666', 'mode=0620'];
+
 export const HOST_MOUNTS: readonly MountSpec[] = DOCKER_MOUNTS.map((mount) => ({
   ...mount,
   options: mount.options.filter((option) => option !== 'ro'),

@@ -4,7 +4,12 @@ import { join } from 'node:path';
 import { InputError } from '../../input/errors.js';
 import { writeFileAtomic } from '../../output/atomic-file.js';
 import { formatJson } from '../../output/json.js';
-import { DOCKER_MASKED_PATHS, DOCKER_MOUNTS, DOCKER_READONLY_PATHS } from '../container/mounts.js';
+import {
+  DEVPTS_OPTIONS,
+  DOCKER_MASKED_PATHS,
+  DOCKER_MOUNTS,
+  DOCKER_READONLY_PATHS,
+} from '../container/mounts.js';
 import { DEFAULT_PATH } from '../container/process.js';
 import { OCI_VERSION, type OciConfig } from './config.js';
 
@@ -19,7 +24,7 @@ const CAPABILITIES = ['CAP_AUDIT_WRITE', 'CAP_KILL', 'CAP_NET_BIND_SERVICE'];
 /** What a real mount needs besides the options that the emulator acts on. */
 const MORE_OPTIONS: Readonly<Record<string, readonly string[]>> = {
   '/dev': ['strictatime', 'size=65536k'],
-  '/dev/pts': ['newinstance', 'ptmxmode=0666', 'mode=0620'],
+  '/dev/pts': DEVPTS_OPTIONS,
   '/dev/shm': ['mode=1777', 'size=65536k'],
 };
 

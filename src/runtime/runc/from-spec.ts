@@ -8,18 +8,17 @@ import { InputError, type Warning } from '../../input/errors.js';
 import { type Image, resolveInImage } from '../../input/image/image.js';
 import { quote, unknownWord } from '../../input/suggest.js';
 import type { LoadedContainer } from '../container/config.js';
-import { isBind } from '../container/mounts.js';
+import { DEVPTS_OPTIONS, isBind } from '../container/mounts.js';
+import { DEFAULT_PATH } from '../container/process.js';
 import type { ContainerSpec, FileSpec, MountSpec } from '../container/spec.js';
 import type { OciLinux, OciMount } from '../oci/config.js';
 import { type Blueprint, ROOTFS, type RuntimeConfig } from './blueprint.js';
 import { layOver } from './laid-files.js';
 import { isWithin } from './path-rules.js';
 
-const DOCKER_PATH = 'PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 const NAMESPACES = ['pid', 'network', 'ipc', 'uts', 'mount', 'cgroup'];
 /** None of these can bring in a file or a disk of the host's. */
 const MOUNT_TYPES = ['tmpfs', 'proc', 'sysfs', 'devpts', 'mqueue', 'cgroup', 'cgroup2'];
-const DEVPTS_OPTIONS = ['newinstance', 'ptmxmode=0666', 'mode=0620'];
 const DEVICE_TYPES: Readonly<Record<number, 'c' | 'b' | 'p'>> = {
   [S_IFCHR]: 'c',
   [S_IFBLK]: 'b',
@@ -64,7 +63,7 @@ function processOf({ process, image, policy, origin }: ContainerSpec): RuntimeCo
   const args = process.args ?? [...entrypoint, ...cmd];
   if (args.length === 0)
     throw new InputError('there is no real program to run: give process.args', origin);
-  const variables = [DOCKER_PATH, ...env, ...process.env].map(
+  const variables = [`PATH=${DEFAULT_PATH}`, ...env, ...process.env].map(
     (entry) => [entry.split('=', 1)[0], entry] as const,
   );
   const granted = capNames(policy.capabilities.granted);
