@@ -1,6 +1,10 @@
 import { defineConfig } from 'vitest/config';
 
-const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
+const common = {
+  globalSetup: 'test/support/global-setup.ts',
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+};
 
 export default defineConfig({
   test: {
@@ -10,11 +14,23 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['test/system/**'],
-          ...timeouts,
+          // Importing the source takes longer than most files' tests, so a worker does it once.
+          isolate: false,
+          maxWorkers: 2,
+          restoreMocks: true,
+          unstubEnvs: true,
+          ...common,
         },
       },
       // These need more than Node: the corpus, runc, strace, QEMU or the package registry.
-      { test: { name: 'system', include: ['test/system/**/*.test.ts'], ...timeouts } },
+      {
+        test: {
+          name: 'system',
+          include: ['test/system/**/*.test.ts'],
+          sequence: { groupOrder: 1 },
+          ...common,
+        },
+      },
     ],
   },
 });

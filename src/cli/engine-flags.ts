@@ -8,7 +8,7 @@ import { Flags } from './command.js';
 export const engineFlags = {
   engine: Flags.option({
     options: ['emulator', 'runc'] as const,
-    summary: 'runc runs process.args for real, under seccomp and AppArmor',
+    summary: 'With runc, process.args runs for real, under seccomp and AppArmor',
   })(),
   runtime: Flags.string({ helpValue: 'PATH', summary: 'With --engine runc: another OCI runtime' }),
   'allow-unenforced': Flags.boolean({

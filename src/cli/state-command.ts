@@ -4,7 +4,7 @@ import { type ContainerEvent, isSyscallEvent } from '../runtime/events.js';
 import type { LastingHost } from '../runtime/lifecycle/lasting-host.js';
 import { Args, BaseCommand } from './command.js';
 
-export const idArg = Args.string({ description: "the container's name", required: true });
+export const idArg = Args.string({ description: "The container's name", required: true });
 
 export abstract class StateCommand extends BaseCommand {
   /** To be called after `parse`. A plain `run` never loads this code. */

@@ -25,3 +25,12 @@ export function fileError(error: unknown, file: string): unknown {
   if (!('syscall' in error)) return error;
   return new InputError(REASONS[String(error.code)] ?? error.message, { file }, { cause: error });
 }
+
+/** Runs `action`, and throws a failure of the system's as `fileError` words it. */
+export function onFile<T>(file: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw fileError(error, file);
+  }
+}

@@ -98,7 +98,7 @@ export function runLines(
   return { failures: runner.unmet, warnings: skippedWarnings(runner) };
 }
 
-export function skippedWarnings({ skipped }: ScriptRunner): Warning[] {
+function skippedWarnings({ skipped }: ScriptRunner): Warning[] {
   const [first] = skipped;
   if (!first) return [];
   const which = skipped.length === 1 ? 'this line' : `this line and ${skipped.length - 1} more`;

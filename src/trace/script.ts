@@ -2,6 +2,7 @@
 import { decodeBytes } from '../abi/bytes.js';
 import { InputError, type Origin } from '../input/errors.js';
 import { MAX_LINE_BYTES } from './limits.js';
+import { makesTask } from './lineage.js';
 import { parseCall, type ParsedCall } from './strace/call.js';
 import { Leader } from './strace/leader.js';
 import { findEcho, openParentheses } from './strace/line-shape.js';
@@ -113,7 +114,7 @@ function joinHalves(statements: readonly Statement[]): Statement[] {
     if (!first) continue;
     halves.delete(key);
     first.body = first.body.replace(UNFINISHED, '') + statement.body.slice(marker.length);
-    if (!/^(clone3?|v?fork)$/.test(name) && joined.delete(first)) joined.add(first);
+    if (!makesTask(name) && joined.delete(first)) joined.add(first);
   }
   return [...joined].map((each) => ({ ...each, body: each.body.replace(UNFINISHED, ')') }));
 }

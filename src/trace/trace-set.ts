@@ -36,7 +36,7 @@ export async function groupTraces(paths: readonly string[]): Promise<TraceFile[]
   return traces;
 }
 
-export function regularFileSize(path: string): number | undefined {
+function regularFileSize(path: string): number | undefined {
   try {
     const stats = path === '-' ? undefined : statSync(path);
     return stats?.isFile() ? stats.size : undefined;

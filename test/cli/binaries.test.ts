@@ -4,7 +4,8 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { BINARIES, commandFiles } from '../../scripts/build/commands.js';
-import { commandHelp } from '../../src/cli/help.js';
+import { flagsOf } from '../../src/cli/binary.js';
+import { commandHelp, summaryOf } from '../../src/cli/help.js';
 import { binaryPath, PROJECT_ROOT, tempDir } from '../support/cli.js';
 
 describe.each(BINARIES)('%s', (binary) => {
@@ -69,4 +70,12 @@ test('the code cache is made, and one that is damaged or cannot be written chang
   fs.rmSync(`${copy}/dist/cache`, { recursive: true });
   fs.writeFileSync(`${copy}/dist/cache`, 'not a folder');
   expect(run()).toEqual(cold);
+});
+
+test.each(BINARIES)('%s words every summary alike: a capital, and no full stop', async (binary) => {
+  for (const [, path] of commandFiles(binary)) {
+    const command = (await import(path)).default;
+    const parts = [command, ...Object.values({ ...command.args, ...flagsOf(command, binary) })];
+    for (const part of parts) expect.soft(summaryOf(part)).toMatch(/^[A-Z].*[^.]$/);
+  }
 });

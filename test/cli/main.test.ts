@@ -3,14 +3,8 @@ import { expect, test, vi } from 'vitest';
 import { Args, BaseCommand, Flags } from '../../src/cli/command.js';
 import { main } from '../../src/cli/main.js';
 import { InputError } from '../../src/input/errors.js';
+import * as stdio from '../../src/output/stdio.js';
 import { tempDir } from '../support/cli.js';
-
-const streams = vi.hoisted(() => ({ stdout: '', stderr: '' }));
-vi.mock('../../src/output/stdio.js', () => ({
-  isTerminal: () => false,
-  writeStdout: (text: string) => (streams.stdout += text),
-  writeStderr: (text: string) => (streams.stderr += text),
-}));
 
 class Echo extends BaseCommand {
   static override summary = 'Repeat the words';
@@ -31,7 +25,10 @@ class Echo extends BaseCommand {
 }
 
 async function run(line: string) {
-  Object.assign(streams, { stdout: '', stderr: '' });
+  const streams = { stdout: '', stderr: '' };
+  vi.spyOn(stdio, 'isTerminal').mockReturnValue(false);
+  vi.spyOn(stdio, 'writeStdout').mockImplementation((text) => void (streams.stdout += text));
+  vi.spyOn(stdio, 'writeStderr').mockImplementation((text) => void (streams.stderr += text));
   vi.stubEnv('NO_COLOR', '1');
   const commands = { echo: async () => ({ default: Echo }) };
   const status = await main(

@@ -1,10 +1,9 @@
 /** Runs the built binaries as a user would, and makes folders for them to work in. */
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll } from 'vitest';
+import { inject } from 'vitest';
 
 export const PROJECT_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -14,6 +13,14 @@ export interface RunOptions {
   input?: string | Uint8Array;
   env?: Record<string, string | undefined>;
 }
+
+/** What the user's shell must not bring into a test. Node reads extra certificates at every start. */
+const UNSET = {
+  FORCE_COLOR: undefined,
+  NO_COLOR: undefined,
+  NODE_EXTRA_CA_CERTS: undefined,
+  VKERNEL_ROOT: undefined,
+};
 
 export const vkrun = runner('vkrun');
 export const vkimg = runner('vkimg');
@@ -27,7 +34,7 @@ function runner(binary: string) {
       {
         cwd,
         input,
-        env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, ...env },
+        env: { ...process.env, ...UNSET, ...env },
         encoding: 'utf8',
         maxBuffer: Infinity,
         timeout: 110_000,
@@ -49,15 +56,9 @@ export function jsonLines(text: string) {
     .map((line) => JSON.parse(line));
 }
 
-const folders: string[] = [];
-afterAll(() => {
-  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
-});
-
-/** A new folder holding `files`, by relative path. It goes when the test file has finished. */
+/** A new folder holding `files`, by relative path. It goes when the run has finished. */
 export function tempDir(files: Record<string, string | Uint8Array> = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'vkernel-')));
-  folders.push(folder);
+  const folder = mkdtempSync(join(inject('tempRoot'), 't'));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);

@@ -1,13 +1,11 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 import { readTraces, type ReadOptions } from '../../src/trace/read.js';
 import type { TraceRecord } from '../../src/trace/record.js';
 import { formatValue } from '../../src/trace/strace/format.js';
+import { tempDir } from '../support/cli.js';
 
-export const scratch = mkdtempSync(join(tmpdir(), 'vkernel-trace-'));
-afterAll(() => rmSync(scratch, { recursive: true }));
+export const scratch = tempDir();
 
 export function write(name: string, content: string | Uint8Array) {
   writeFileSync(join(scratch, name), content);

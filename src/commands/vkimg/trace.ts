@@ -13,7 +13,7 @@ export default class Trace extends BaseCommand {
 
   static override args = {
     command: Args.string({
-      description: 'after --: a command of the host, or the one to run in the container',
+      description: 'After --: a command of the host, or the one to run in the container',
       multiple: true,
     }),
   };
@@ -21,27 +21,27 @@ export default class Trace extends BaseCommand {
   static override flags = {
     output: Flags.string({
       char: 'o',
-      description: 'write the trace here',
+      summary: 'Write the trace here',
       helpValue: 'FILE',
       required: true,
     }),
     bundle: Flags.string({
-      description: 'an OCI bundle',
+      summary: 'An OCI bundle',
       helpValue: 'DIR',
       exclusive: ['image', 'config'],
     }),
     image: Flags.string({
-      description: 'an image archive or folder, or a .json file that describes one',
+      summary: 'An image archive or folder, or a .json file that describes one',
       helpValue: 'ARCHIVE',
       exclusive: ['config'],
     }),
-    config: Flags.string({ description: 'a ctr.yaml, run without its vKI', helpValue: 'FILE' }),
-    duration: Flags.string({ description: 'stop after this long, as in 30s', helpValue: 'TIME' }),
+    config: Flags.string({ summary: 'A ctr.yaml, run without its vKI', helpValue: 'FILE' }),
+    duration: Flags.string({ summary: 'Stop after this long, as in 30s', helpValue: 'TIME' }),
     probe: Flags.string({
-      description: "a shell command that exercises the workload, from the workload's network",
+      summary: "A shell command that exercises the workload, from the workload's network",
       helpValue: 'COMMAND',
     }),
-    runtime: Flags.string({ description: 'the OCI runtime, instead of runc', helpValue: 'PATH' }),
+    runtime: Flags.string({ summary: 'The OCI runtime, instead of runc', helpValue: 'PATH' }),
   };
 
   static override examples = [

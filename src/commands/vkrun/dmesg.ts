@@ -8,7 +8,7 @@ export default class Dmesg extends StateCommand {
   static override description =
     'The host sees every record, denials among them. A container with "isolate: [log]" sees only its own.';
 
-  static override args = { id: Args.string({ description: 'a container; the host when omitted' }) };
+  static override args = { id: Args.string({ description: 'A container; the host when omitted' }) };
 
   static override examples = [
     { description: 'All of it', command: 'vkrun dmesg' },

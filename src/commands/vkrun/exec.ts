@@ -12,7 +12,7 @@ export default class Exec extends StateCommand {
 
   static override args = {
     id: idArg,
-    call: Args.string({ description: "a call in strace's syntax", multiple: true }),
+    call: Args.string({ description: "A call in strace's syntax", multiple: true }),
   };
 
   static override flags = {

@@ -5,7 +5,7 @@ import { formatInspection } from '../../runtime/lifecycle/inspect-text.js';
 export default class Inspect extends StateCommand {
   static override summary = "Show the vKM's registry and hooks, and each vKI's tables and counters";
 
-  static override args = { id: Args.string({ description: 'a container; all when omitted' }) };
+  static override args = { id: Args.string({ description: 'A container; all when omitted' }) };
 
   static override examples = [
     { description: 'The whole host', command: 'vkrun inspect' },

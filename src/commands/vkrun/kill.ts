@@ -8,7 +8,7 @@ export default class Kill extends StateCommand {
 
   static override args = {
     id: idArg,
-    signal: Args.string({ description: 'a name or a number', default: 'TERM' }),
+    signal: Args.string({ description: 'A name or a number', default: 'TERM' }),
   };
 
   static override flags = {

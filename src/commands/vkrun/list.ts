@@ -9,7 +9,7 @@ export default class List extends StateCommand {
     format: Flags.string({
       char: 'f',
       options: ['table', 'json'],
-      summary: 'json is the same as --json',
+      summary: 'With json, the same as --json',
     }),
     quiet: Flags.boolean({ char: 'q', summary: 'Print only their ids' }),
   };

@@ -10,7 +10,7 @@ export default class Run extends StateCommand {
   static override description =
     "Exits with the container's status: 159 when a denied call kills it, and 1 when an expectation fails. The host is a fresh one, unless there is a --root or a --detach.";
 
-  static override args = { id: Args.string({ description: "the container's name" }) };
+  static override args = { id: Args.string({ description: "The container's name" }) };
 
   static override flags = {
     ...containerFlags,

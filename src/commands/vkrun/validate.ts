@@ -8,7 +8,7 @@ export default class Validate extends BaseCommand {
     'Its kind is told by its content: a ctr.yaml, a host file, a scenario, a script, a vKI, a seccomp or AppArmor profile, an OCI config.json or its bundle, or a state file. Exits with 2 if it is not valid.';
 
   static override args = {
-    file: Args.string({ description: 'the file, or - for standard input', required: true }),
+    file: Args.string({ description: 'The file, or - for standard input', required: true }),
   };
 
   static override examples = [

@@ -1,6 +1,6 @@
 /** A folder on the host as an image. No symbolic link in it is followed on the host. */
 import * as fs from 'node:fs';
-import { fileError } from '../file-error.js';
+import { onFile } from '../file-error.js';
 import { checkReadable, Extent, type StoredNode } from './extent.js';
 import { isDirectory, isFile } from './file-type.js';
 
@@ -83,10 +83,6 @@ class FolderNode implements StoredNode {
   }
 
   private onHost<T>(action: () => T): T {
-    try {
-      return action();
-    } catch (error) {
-      throw fileError(error, this.path);
-    }
+    return onFile(this.path, action);
   }
 }

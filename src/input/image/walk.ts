@@ -2,7 +2,6 @@
 import { isDirectory } from './file-type.js';
 
 /** Linux's MAXSYMLINKS. */
-/** Linux's MAXSYMLINKS. */
 export const MAX_SYMLINKS = 40;
 
 export function walk<Node extends { readonly mode: number; readonly target?: string }>(

@@ -1,17 +1,10 @@
 /** Reads the `docker run` options of an image's description. No shell ever sees them. */
 import { parseArgs } from 'node:util';
-import {
-  CAP_FULL_SET,
-  CAPABILITIES,
-  capBit,
-  capNames,
-  type CapSet,
-  DOCKER_DEFAULT_CAPABILITIES,
-  parseCapability,
-} from '../../abi/capabilities.js';
+import { capNames } from '../../abi/capabilities.js';
 import type { Document } from '../../input/document.js';
 import type { Warning } from '../../input/errors.js';
 import { quote, unknownWord } from '../../input/suggest.js';
+import { dockerCapabilities } from '../../vki/policy/docker-capabilities.js';
 import type { RunSettings } from './description.js';
 
 const OPTIONS = {
@@ -48,12 +41,7 @@ export function readRunOptions(
     const [destination = '', options] = mount.split(':');
     return { destination, options: ['nosuid', 'nodev', 'noexec', ...(options?.split(',') ?? [])] };
   });
-  const [added, dropped] = [
-    capabilitiesOf(values['cap-add'], place),
-    capabilitiesOf(values['cap-drop'], place),
-  ];
-  const granted =
-    added === CAP_FULL_SET ? added & ~dropped : (DOCKER_DEFAULT_CAPABILITIES & ~dropped) | added;
+  const granted = dockerCapabilities(values['cap-add'], values['cap-drop'], place.originOf());
   const { entrypoint, user, workdir: cwd, hostname, env = [] } = values;
   const bare = env.find((entry) => !entry.includes('='));
   if (bare !== undefined) place.fail([], `give the variable ${quote(bare)} a value: NAME=VALUE`);
@@ -101,13 +89,4 @@ function parse(words: readonly string[], place: Document): Values {
   } catch (error) {
     return place.fail([], (error as Error).message.replace(/\.\s.*/s, ''));
   }
-}
-
-function capabilitiesOf(names: readonly string[] = [], place: Document): CapSet {
-  return names.reduce((set, name) => {
-    if (name.toUpperCase() === 'ALL') return CAP_FULL_SET;
-    const capability = parseCapability(name);
-    if (!capability) return place.fail([], unknownWord('capability', name, CAPABILITIES));
-    return set | capBit(capability);
-  }, 0n);
 }

@@ -7,6 +7,7 @@ import { exportAppArmor } from '../../vki/apparmor/export.js';
 import { virtualKernelSettings } from '../../vki/export/left-out.js';
 import { permits } from '../../vki/policy/action.js';
 import type { Policy, RuleSet, SyscallPolicy } from '../../vki/policy/policy.js';
+import { denies } from '../../vki/policy/rule-set.js';
 import { withBaseline } from '../../vki/seccomp/baseline.js';
 import { exportSeccomp } from '../../vki/seccomp/export.js';
 import { ARCH_NAMES } from '../../vki/seccomp/profile.js';
@@ -110,10 +111,6 @@ function seccompOf(
 
 function logs({ default: fallback, rules }: SyscallPolicy): boolean {
   return fallback.kind === 'log' || rules.some(({ action }) => action.kind === 'log');
-}
-
-function denies(ruleSet: AnyRules): boolean {
-  return ruleSet.default === 'deny' || ruleSet.rules.some(({ effect }) => effect === 'deny');
 }
 
 function nameDenials(kind: string, ruleSet: AnyRules, { unenforced }: Notes): void {

@@ -3,7 +3,7 @@ import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileError } from '../../input/file-error.js';
+import { onFile } from '../../input/file-error.js';
 import { runTool } from './tools.js';
 
 /** These would end this process before it has cleaned up. */
@@ -67,11 +67,7 @@ export async function until(done: () => boolean, everyMs = POLL_MS): Promise<voi
 }
 
 function makeFolder(): string {
-  try {
-    return realpathSync(mkdtempSync(join(tmpdir(), 'vkernel-run-')));
-  } catch (error) {
-    throw fileError(error, tmpdir());
-  }
+  return onFile(tmpdir(), () => realpathSync(mkdtempSync(join(tmpdir(), 'vkernel-run-'))));
 }
 
 async function removeFolder(path: string): Promise<void> {

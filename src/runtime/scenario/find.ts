@@ -3,7 +3,7 @@ import { readdirSync, statSync, type Dirent } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseDocuments, type Document } from '../../input/document.js';
 import { InputError } from '../../input/errors.js';
-import { fileError } from '../../input/file-error.js';
+import { onFile } from '../../input/file-error.js';
 import { displayName, readText } from '../../input/text.js';
 
 const CONFIG_FILE = /\.(ya?ml|json)$/i;
@@ -37,11 +37,7 @@ function looksLikeScenario(text: string): boolean {
 }
 
 function isFolder(path: string): boolean {
-  try {
-    return path !== '-' && statSync(path).isDirectory();
-  } catch (error) {
-    throw fileError(error, path);
-  }
+  return onFile(path, () => path !== '-' && statSync(path).isDirectory());
 }
 
 /** Links to folders are not followed, so there is no cycle. A `rootfs` is an image, not tests. */
@@ -57,9 +53,5 @@ function configsUnder(folder: string): string[] {
 }
 
 function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch (error) {
-    throw fileError(error, folder);
-  }
+  return onFile(folder, () => readdirSync(folder, { withFileTypes: true }));
 }

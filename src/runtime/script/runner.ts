@@ -11,6 +11,7 @@ import { abandonSyscall } from '../../hostkernel/syscalls/settle.js';
 import { wakeUp } from '../../hostkernel/syscalls/wait.js';
 import type { Task } from '../../hostkernel/task/task.js';
 import { InputError } from '../../input/errors.js';
+import { makesTask } from '../../trace/lineage.js';
 import type { CallLine, ScriptLine } from '../../trace/script.js';
 import {
   containerPid,
@@ -152,7 +153,7 @@ export class ScriptRunner {
     this.results.set(line, event);
     this.latest.set(call.task, event);
     this.emit(event);
-    if (/^(clone3?|v?fork)$/.test(call.name)) this.noteChild(line, call);
+    if (makesTask(call.name)) this.noteChild(line, call);
   }
 
   /** In an excerpt of a real trace, later lines know the child by the pid that it had there. */

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { InputError } from '../../input/errors.js';
-import { fileError } from '../../input/file-error.js';
+import { onFile } from '../../input/file-error.js';
 import { ifThere } from './lock.js';
 
 export const STATE_FORMAT = 'vkernel-state';
@@ -52,15 +52,6 @@ export function writeRecord(file: string, record: object): void {
 
 export function digest(text: string): string {
   return createHash('sha256').update(text).digest('hex');
-}
-
-/** Words a refusal of the operating system's for the user. */
-export function onFile<T>(file: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw fileError(error, file);
-  }
 }
 
 function parseEnvelope(text: string, file: string): Record<string, unknown> {

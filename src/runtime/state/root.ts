@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../input/errors.js';
+import { onFile } from '../../input/file-error.js';
 import { ifThere } from './lock.js';
-import { onFile } from './record-file.js';
 
 /** One for each user, and needing no privilege. */
 export function defaultRoot(): string {

@@ -4,8 +4,9 @@
  */
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { onFile } from '../../input/file-error.js';
 import { ifThere, lockFolder } from './lock.js';
-import { DamagedState, onFile, readRecord, writeRecord } from './record-file.js';
+import { DamagedState, readRecord, writeRecord } from './record-file.js';
 import type { ContainerRecord, Entry, HostRecord } from './records.js';
 import { checkRoot, claimRoot } from './root.js';
 

@@ -4,6 +4,7 @@ import type { Ruling } from '../../hostkernel/syscalls/call.js';
 import { formatOrigin, type Origin, type Warning } from '../../input/errors.js';
 import type { Paint, Palette } from '../../output/colour.js';
 import { counted } from '../../output/counted.js';
+import { groupBy } from '../../output/group-by.js';
 import { formatTable } from '../../output/table.js';
 import { safeLine } from '../../output/terminal.js';
 import type { TraceRecord } from '../../trace/record.js';
@@ -98,11 +99,7 @@ function sections(
   paint: Paint,
   palette: Palette,
 ): string[] {
-  const groups = new Map<string, Cause[]>();
-  for (const cause of causes) {
-    const title = `${LAYERS[cause.by]} ${verb} ${cause.rule}`;
-    groups.set(title, [...(groups.get(title) ?? []), cause]);
-  }
+  const groups = groupBy(causes, ({ by, rule }) => `${LAYERS[by]} ${verb} ${rule}`);
   return [...groups].map(([title, group]) => {
     const rows = group.map((cause) => [
       '',

@@ -13,6 +13,7 @@ import type {
   Policy,
   RuleSet,
 } from '../policy/policy.js';
+import { denies } from '../policy/rule-set.js';
 import { familyName, socketTypeName } from '../policy/socket-names.js';
 import { quoteGlob, rootedGlobs } from './write-glob.js';
 
@@ -53,9 +54,7 @@ export function exportAppArmor(
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map((line) => `  ${line},\n`).join(''));
   // Without this line, mainline kernels do not enforce network rules.
-  const limitsSockets =
-    network.default === 'deny' || network.rules.some(({ effect }) => effect === 'deny');
-  const abi = limitsSockets ? 'abi <abi/3.0>,\n\n' : '';
+  const abi = denies(network) ? 'abi <abi/3.0>,\n\n' : '';
   return `${abi}profile ${name} flags=(attach_disconnected,mediate_deleted) {\n${body.join('\n')}}\n`;
 }
 

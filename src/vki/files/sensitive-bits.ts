@@ -9,7 +9,7 @@ export const IOP_VK_FILE = 0x100;
 /** Some rule can match a name beneath the directory. */
 export const IOP_VK_DIRECTORY = 0x200;
 
-export class SensitiveBit<Holder> {
+class SensitiveBit<Holder> {
   private readonly holders = new Map<Inode, Set<Holder>>();
 
   constructor(readonly bit: number) {}

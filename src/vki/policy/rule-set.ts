@@ -17,3 +17,8 @@ export function refusal<Rule extends { effect: 'allow' | 'deny'; origin: Origin 
   for (const { origin } of matching) exercised?.add(origin);
   return matching.length > 0 || ruleSet.default === 'allow' ? undefined : ruleSet.defaultOrigin;
 }
+
+/** Whether it refuses anything. */
+export function denies(ruleSet: RuleSet<{ effect: 'allow' | 'deny' }>): boolean {
+  return ruleSet.default === 'deny' || ruleSet.rules.some(({ effect }) => effect === 'deny');
+}

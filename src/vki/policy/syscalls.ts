@@ -1,6 +1,7 @@
 /** Compiles a policy's syscall rules to one entry a call, for a vKI's private syscall table. */
 import { syscallNumber } from '../../abi/syscalls.js';
 import type { Origin } from '../../input/errors.js';
+import { groupBy } from '../../output/group-by.js';
 import { ENOSYS, sameAction, strictness } from './action.js';
 import type { Action, ArgCondition, Policy, SyscallRule } from './policy.js';
 
@@ -40,13 +41,7 @@ export function decideSyscall(entry: SyscallEntry, registers: Registers): Syscal
 
 /** Each call's rules, in their order. */
 export function rulesByName(rules: readonly SyscallRule[]): Map<string, SyscallRule[]> {
-  const byName = new Map<string, SyscallRule[]>();
-  for (const rule of rules) {
-    const group = byName.get(rule.name);
-    if (group) group.push(rule);
-    else byName.set(rule.name, [rule]);
-  }
-  return byName;
+  return groupBy(rules, ({ name }) => name);
 }
 
 /** What a call gets when none of its rules matches. */

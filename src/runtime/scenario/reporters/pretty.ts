@@ -1,8 +1,8 @@
 /** A test report for a person at a terminal. */
 import { PLAIN, type Palette } from '../../../output/colour.js';
+import { groupBy } from '../../../output/group-by.js';
 import { safeLine } from '../../../output/terminal.js';
 import { formatEvent } from '../../event-text.js';
-import type { RuleDescription } from '../coverage.js';
 import type { ScenarioResult } from '../judge.js';
 import type { TestReport } from '../suite.js';
 
@@ -50,11 +50,7 @@ export function formatFailed(
 /** How many rules were exercised, and a line for each place that has others. */
 export function coverageLines({ rules: { total, unexercised } }: TestReport): string[] {
   if (unexercised.length === 0) return [`Every rule was exercised (${total}).`];
-  const byPlace = new Map<string, RuleDescription[]>();
-  for (const rule of unexercised) {
-    const key = `${rule.at}: ${rule.kind}`;
-    byPlace.set(key, [...(byPlace.get(key) ?? []), rule]);
-  }
+  const byPlace = groupBy(unexercised, ({ at, kind }) => `${at}: ${kind}`);
   const lines = [...byPlace].map(([place, rules]) => {
     const names = rules.flatMap(({ rule }) => rule.split(', '));
     const more = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : '';

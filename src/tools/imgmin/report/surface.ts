@@ -6,6 +6,7 @@ import { syscallNames } from '../../../abi/syscalls.js';
 import type { Family } from '../../../hostkernel/syscalls/row.js';
 import { syscallRow } from '../../../hostkernel/syscalls/table.js';
 import { formatOrigin } from '../../../input/errors.js';
+import { groupBy } from '../../../output/group-by.js';
 import { permits } from '../../../vki/policy/action.js';
 import { partition } from '../../../vki/policy/arguments.js';
 import type { Policy } from '../../../vki/policy/policy.js';
@@ -106,14 +107,14 @@ export function measureSurface(
 /** The largest family first. */
 function families(before: Policy, after: Policy, { usage }: Survey): Surface['families'] {
   const [reachBefore, reachAfter] = [reachUnder(before), reachUnder(after)];
-  const byFamily = new Map<Family, SyscallSurface[]>();
-  for (const name of syscallNames(after.arch).toSorted()) {
-    const { family } = syscallRow(nativeEquivalent(name) ?? name);
-    const { reach, rule } = reachAfter(name);
-    const { count: calls = 0, evidence } = usage.syscalls.get(name) ?? {};
-    const row = { name, before: reachBefore(name).reach, after: reach, rule, calls, evidence };
-    byFamily.set(family, [...(byFamily.get(family) ?? []), row]);
-  }
+  const rows = syscallNames(after.arch)
+    .toSorted()
+    .map((name): SyscallSurface => {
+      const { reach, rule } = reachAfter(name);
+      const { count: calls = 0, evidence } = usage.syscalls.get(name) ?? {};
+      return { name, before: reachBefore(name).reach, after: reach, rule, calls, evidence };
+    });
+  const byFamily = groupBy(rows, ({ name }) => syscallRow(nativeEquivalent(name) ?? name).family);
   return [...byFamily]
     .map(([name, syscalls]) => ({ name, syscalls }))
     .sort((a, b) => b.syscalls.length - a.syscalls.length);

@@ -2,6 +2,7 @@
 import { O_CREAT } from '../../../abi/constants/fs.js';
 import { MAP_ANONYMOUS } from '../../../abi/constants/mm.js';
 import { CLONE_THREAD } from '../../../abi/constants/process.js';
+import { makesTask } from '../../../trace/lineage.js';
 import type { TraceRecord } from '../../../trace/record.js';
 
 /** `duplicate` is the closing of a descriptor that is not its file's only one. */
@@ -22,7 +23,6 @@ const OPEN_FLAGS_AT: Readonly<Record<string, number>> = {
 };
 const MAKES_SOCKET = new Set(['socket', 'accept', 'accept4']);
 const DUPLICATES = new Set(['dup', 'dup2', 'dup3']);
-const FORKS = new Set(['fork', 'vfork', 'clone', 'clone3']);
 const ON_DESCRIPTOR =
   /^(p?(read|write)(v|v2|64)?|f(sync|datasync|stat|cntl|lock|truncate)|ioctl|lseek|send.*|recv.*)$/;
 
@@ -33,7 +33,7 @@ export class CallClassifier {
 
   /** The shape of a call that says nothing but its name, as in a summary. */
   static guess(name: string): CallShape {
-    return { name, on: FORKS.has(name) ? 'process' : MAKES_SOCKET.has(name) ? 'socket' : 'file' };
+    return { name, on: makesTask(name) ? 'process' : MAKES_SOCKET.has(name) ? 'socket' : 'file' };
   }
 
   /** For a child process, whose descriptors are all duplicates. */
@@ -61,7 +61,7 @@ export class CallClassifier {
     }
     if (MAKES_SOCKET.has(name)) return opened('socket');
     if (DUPLICATES.has(name)) return opened(this.descriptorOf(call), true);
-    if (FORKS.has(name)) {
+    if (makesTask(name)) {
       return name.startsWith('clone') && flagsIn(call, 0) & CLONE_THREAD ? 'thread' : 'process';
     }
     if (name === 'close') return this.close(call);
