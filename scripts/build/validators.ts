@@ -17,40 +17,48 @@ const ajvRuntime: Plugin = {
   },
 };
 
-/** For the library: all validators, inside it. */
+/** For the library: all validators and schemas, inside it. */
 export const inlineValidators = replaceValidators(() => {
   const names = FILES.map((file, index) => [`validator${index}`, file] as const);
   return `${standalone.default(compiler, Object.fromEntries(names))}
     const validators = { ${names.map(([name, file]) => `'${file}': ${name}`).join()} };
-    export const validatorFor = (file) => validators[file];`;
+    export const validatorFor = (file) => validators[file];
+    export const schemas = ${jsonLiteral(schemas)};`;
 });
 
-/** For the binaries: each validator in the bundle that `writeValidatorBundles` gave it. */
-export const deferredValidators = replaceValidators(
-  () => 'export const validatorFor = (file) => loadBundle(file).validator;',
-);
+/** For the binaries: each validator, with its schema, in the bundle that `writeValidatorBundles` gave it. */
+export const deferredValidators = replaceValidators(() => {
+  const getters = FILES.map((file) => `get '${file}'() { return loadBundle('${file}').schema; }`);
+  return `export const validatorFor = (file) => loadBundle(file).validator;
+    export const schemas = { ${getters.join()} };`;
+});
 
 export async function writeValidatorBundles(): Promise<void> {
   await Promise.all(
-    FILES.map((file) =>
-      writeBundle(file, standalone.default(compiler, { validator: file }), [ajvRuntime]),
-    ),
+    FILES.map((file) => {
+      const validator = standalone.default(compiler, { validator: file });
+      return writeBundle(
+        file,
+        `${validator}\nconst whole = ${jsonLiteral(schemas[file])};\nexport { whole as schema };`,
+        [ajvRuntime],
+      );
+    }),
   );
 }
 
 function replaceValidators(generate: () => string): Plugin {
-  // A schema is parsed when it is first asked for.
-  const getters = FILES.map(
-    (file) =>
-      `get '${file}'() { return (parsed['${file}'] ??= JSON.parse(${JSON.stringify(JSON.stringify(schemas[file]))})); }`,
-  );
   return {
     name: 'precompiled-validators',
     setup(bundler) {
       ajvRuntime.setup(bundler);
       bundler.onLoad({ filter: /src[\\/]input[\\/]validators\.ts$/ }, () => ({
-        contents: `${generate()}\nconst parsed = {}; export const schemas = { ${getters.join()} };`,
+        contents: generate(),
       }));
     },
   };
+}
+
+/** V8 parses JSON faster than the same value as code. */
+function jsonLiteral(value: unknown): string {
+  return `JSON.parse(${JSON.stringify(JSON.stringify(value))})`;
 }

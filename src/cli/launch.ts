@@ -2,7 +2,16 @@
  * What bin/ runs: loads a binary's bundles through V8's code cache, which Node 20 does not keep by
  * itself. A cache that is missing, stale or unwritable costs only time.
  */
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { Script } from 'node:vm';
 
@@ -29,6 +38,7 @@ type Bundle = (
 const loaded = new Map<string, unknown>();
 /** By the path that each one's cache should have. */
 const uncached = new Map<string, Script>();
+let scratch = Buffer.alloc(0);
 
 export async function launch(binary: string): Promise<void> {
   const argv = process.argv.slice(2);
@@ -37,15 +47,17 @@ export async function launch(binary: string): Promise<void> {
   const status = await (bundle as { default(argv: string[]): Promise<number> }).default(argv);
   process.exitCode = status;
   // A cache holds only the functions that have run, so it is made after a run that did its job.
-  if (status === 2 || argv.some((word) => /^(-h|--help|help)$/.test(word))) return;
-  for (const [path, script] of uncached) writeCache(path, script);
+  const worked = status !== 2 && !argv.some((word) => /^(-h|--help|help)$/.test(word));
+  if (worked) for (const [path, script] of uncached) writeCache(path, script);
+  // With nothing left to wait for, this spares Node taking its heap apart.
+  if (process.getActiveResourcesInfo().length === 0) process.exit();
 }
 
 function loadBundle(name: string): unknown {
   if (loaded.has(name)) return loaded.get(name);
   const filename = `${__dirname}/bundles/${name}.js`;
   // Bundles are ASCII, which this reads fastest.
-  const source = readFileSync(filename, 'latin1');
+  const source = readBorrowed(filename).toString('latin1');
   const header = JSON.parse(source.slice('//'.length, source.indexOf('\n'))) as BundleHeader;
   const command = process.argv.find((word) => header.commands.includes(word));
   const key = [name, command, header.hash, process.version, process.arch].join('-');
@@ -61,9 +73,21 @@ function loadBundle(name: string): unknown {
 
 function readCache(path: string): Buffer | undefined {
   try {
-    return readFileSync(path);
+    return readBorrowed(path);
   } catch {
     return undefined;
+  }
+}
+
+/** The file's bytes, until the next call. Touching fresh memory costs more than reading into it. */
+function readBorrowed(path: string): Buffer {
+  const fd = openSync(path, 'r');
+  try {
+    const { size } = fstatSync(fd);
+    if (size > scratch.length) scratch = Buffer.allocUnsafeSlow(2 * size);
+    return scratch.subarray(0, readSync(fd, scratch, 0, size, 0));
+  } finally {
+    closeSync(fd);
   }
 }
 
