@@ -17,7 +17,7 @@ export function kernelFlag(fallback: string): OptionFlag<string> {
 
 export function eventsFlag(fallback: number): OptionFlag<number> {
   const summary = 'Events to measure each point over; more gives less noise';
-  return Flags.integer({ summary, default: fallback, min: 1000, max: 1e9 });
+  return Flags.integer({ summary, default: fallback, min: 1000, max: 1e9, helpValue: 'N' });
 }
 
 export const SCHEDULER_FLAG = Flags.string({
@@ -27,15 +27,26 @@ export const SCHEDULER_FLAG = Flags.string({
 });
 
 export const SIMULATION_FLAGS = {
-  chips: Flags.integer({ summary: 'Chips; 8, or more if needed', min: 1, max: MAX_CORES }),
-  'cores-per-chip': Flags.integer({ summary: 'Cores a chip', default: 4, min: 1, max: MAX_CORES }),
+  chips: Flags.integer({
+    summary: 'Chips; 8, or more if needed',
+    min: 1,
+    max: MAX_CORES,
+    helpValue: 'N',
+  }),
+  'cores-per-chip': Flags.integer({
+    summary: 'Cores a chip',
+    default: 4,
+    min: 1,
+    max: MAX_CORES,
+    helpValue: 'N',
+  }),
   memory: Flags.option({
     summary: 'A memory bank for each chip, or one for all',
     options: ['numa', 'uma'] as const,
     default: 'numa',
   })(),
   'memory-latency': positiveFlag({ summary: 'Of one access, in units of 200 ns', default: 1 }),
-  seed: Flags.integer({ summary: 'Seeds everything random', default: 1 }),
+  seed: Flags.integer({ summary: 'Seeds everything random', default: 1, helpValue: 'N' }),
 };
 
 export const WORKER_FLAGS = {

@@ -4,6 +4,12 @@ import { bottleneckFigures } from '../../tools/scale/bottlenecks/figures.js';
 import { rankBottlenecks, type WorkDone } from '../../tools/scale/bottlenecks/rank.js';
 import { loadProfiles } from '../../tools/scale/bottlenecks/read.js';
 
+const TABLE_ROWS = 10;
+const SAME_WORK =
+  'assuming that both profiles cover the same work; if not, give --single-work and --multi-work';
+const ONLY_SHARES =
+  'the profiles hold only percentages, so shares are compared; for times, give --cores, --single-throughput and --multi-throughput';
+
 export default class Bottlenecks extends FiguresCommand {
   static override summary = 'Rank the functions that keep a real program from scaling';
   static override description =
@@ -37,8 +43,13 @@ export default class Bottlenecks extends FiguresCommand {
       summary: 'Cores of the many-core run, for throughputs',
       min: 1,
       dependsOn: ['single-throughput'],
+      helpValue: 'N',
     }),
-    top: Flags.integer({ summary: 'Functions to show; 0 for all', default: 10, min: 0 }),
+    top: Flags.integer({
+      summary: `Functions to show, or 0 for all; by default ${TABLE_ROWS} in a table, and otherwise all`,
+      min: 0,
+      helpValue: 'N',
+    }),
     ...FIGURE_FLAGS,
   };
   static override examples = [
@@ -58,17 +69,17 @@ export default class Bottlenecks extends FiguresCommand {
     this.checkOutputs(flags, [args.single, args.multi]);
     const [single, multi] = loadProfiles(args.single, args.multi);
     const { cores = 1, 'single-throughput': rate, 'multi-throughput': multiRate } = flags;
-    const work: WorkDone =
-      rate && multiRate
-        ? { kind: 'throughput', single: rate, multi: multiRate, cores }
-        : { kind: 'count', single: flags['single-work'] ?? 1, multi: flags['multi-work'] ?? 1 };
+    const { 'single-work': done, 'multi-work': multiDone } = flags;
+    let work: WorkDone | undefined;
+    if (rate && multiRate) work = { kind: 'throughput', single: rate, multi: multiRate, cores };
+    if (done && multiDone) work = { kind: 'count', single: done, multi: multiDone };
     const { unit, functions, warnings } = rankBottlenecks(single, multi, work);
     this.printWarnings(warnings);
-    if (args.multi !== undefined && !rate && !flags['single-work']) {
-      const fix = 'if not, give --single-work and --multi-work';
-      this.printWarnings([{ message: `assuming that both profiles cover the same work; ${fix}` }]);
+    if (args.multi !== undefined && !work) {
+      this.printWarnings([{ message: unit === '%' ? ONLY_SHARES : SAME_WORK }]);
     }
-    const result = { unit, functions: functions.slice(0, flags.top || undefined) };
+    const { top = this.json || flags.csv ? 0 : TABLE_ROWS } = flags;
+    const result = { unit, functions: functions.slice(0, top || undefined) };
     await this.printFigures(result, bottleneckFigures(result), flags);
   }
 }

@@ -33,13 +33,21 @@ export default class Corun extends FiguresCommand {
       default: 2,
       min: 2,
       max: 128,
+      helpValue: 'N',
     }),
     maxcnt: Flags.integer({
       summary: 'Tasks that a slave core looks at',
       default: DEFAULT_MAXCNT,
       min: 1,
+      helpValue: 'N',
     }),
-    runs: Flags.integer({ summary: 'Runs of each copy', default: 5, min: 1, max: 1000 }),
+    runs: Flags.integer({
+      summary: 'Runs of each copy',
+      default: 5,
+      min: 1,
+      max: 1000,
+      helpValue: 'N',
+    }),
     'run-length': Flags.string({
       summary: 'Longer programs are cut to this, and their times scaled back up',
       default: '2s',

@@ -32,6 +32,7 @@ export default class Locks extends FiguresCommand {
       summary: 'The requester lock halts a task that finds more tickets out than this',
       default: 0,
       min: 0,
+      helpValue: 'N',
     }),
     scheduler: shared.SCHEDULER_FLAG,
     events: shared.eventsFlag(LOCKS_EVENTS),

@@ -32,6 +32,7 @@ export default class Sweep extends FiguresCommand {
       summary: 'Deal the workers to this many containers, and compare shared locks with private',
       min: 1,
       max: MAX_CORES,
+      helpValue: 'N',
     }),
     private: Flags.string({
       summary: 'The locks that each vKI has to itself; all by default',

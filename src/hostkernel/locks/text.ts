@@ -1,3 +1,4 @@
+/** The hookable function by which a module gives a container locks of its own. */
 import type { Task } from '../task/task.js';
 
 export interface LockText {

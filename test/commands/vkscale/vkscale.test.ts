@@ -59,6 +59,24 @@ it.each(['-o', '--svg'])('bottlenecks keeps a profile that %s names', (flag) => 
   expect(readFileSync(join(folder, 'one'), 'utf8')).toBe('a 1');
 });
 
+it('bottlenecks compares shares when there is nothing else, and says so', () => {
+  // Squeezed to single spaces, as a web page leaves it.
+  const report = (share: number) =>
+    `${share}.00% app app [.] work\n${100 - share}.00% app app [.] spin`;
+  const folder = tempDir({ one: report(60), many: report(10) });
+  const { stdout, stderr } = run('bottlenecks one many --json', folder);
+  expect(stderr).toContain('only percentages');
+  expect(JSON.parse(stdout).functions[0]).toMatchObject({ name: 'spin', ts: 40, value: 50 });
+});
+
+it('bottlenecks cuts only its table short', () => {
+  const folded = Array.from({ length: 12 }, (_, n) => `f${n} 1`).join('\n');
+  const folder = tempDir({ folded });
+  expect(run('bottlenecks folded folded', folder).stdout.match(/ f\d+ /g)).toHaveLength(10);
+  const { functions } = JSON.parse(run('bottlenecks folded folded --json', folder).stdout);
+  expect(functions).toHaveLength(12);
+});
+
 it('locks takes a preset as its argument', () => {
   expect(JSON.parse(run('locks c4 --cores 1 --events 1000 --json').stdout).workload).toBe('C4');
 });

@@ -16,7 +16,8 @@ export function bottleneckFigures({ unit, functions }: Omit<Bottlenecks, 'warnin
     ['weight', 'weight', (weight) => `${(weight * 100).toFixed(2)}%`],
   ]);
   const covered = functions.reduce((sum, { weight }) => sum + weight, 0);
-  const legend = `Ts and Tm: ${unit} per unit of work, on one core and on many. Value: Tm - Ts.`;
+  const measure = unit === '%' ? '% of the profile' : `${unit} per unit of work`;
+  const legend = `Ts and Tm: ${measure}, on one core and on many. Value: Tm - Ts.`;
   const verdict =
     covered > 0
       ? `These functions account for ${percent(covered)} of the time lost.`
@@ -27,7 +28,7 @@ export function bottleneckFigures({ unit, functions }: Omit<Bottlenecks, 'warnin
     csv: table,
     chart: {
       kind: 'bar',
-      title: 'Time per unit of work, on one core and on many',
+      title: `${unit === '%' ? 'Share of the profile' : 'Time per unit of work'}, on one core and on many`,
       subtitle: top.map(({ rank, name }) => `${rank}=${name.slice(0, 40)}`).join(', '),
       xLabel: 'function, by scalability value',
       yLabel: unit,

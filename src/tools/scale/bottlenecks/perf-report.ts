@@ -29,7 +29,7 @@ export function parsePerfReport(lines: readonly string[], file: string): Profile
     } else if (text.startsWith('# Event count')) {
       eventCount = Number(/: (\d{1,20})$/.exec(text)?.[1]) || undefined;
     } else if (/^#\s+(Overhead|Children)\s/.test(text)) {
-      headings = columns(text.slice(1));
+      headings = leadingColumns(text.slice(1));
       if (!headings.includes('Symbol')) {
         throw new InputError('has no Symbol column; use perf report --sort dso,symbol', origin);
       }
@@ -57,7 +57,7 @@ function parseRow(text: string, headings: readonly string[], onePercent: number)
   const [symbol = '', ...after] = columns(
     text.slice(before.length).trimStart().slice('[.] '.length),
   );
-  const image = level === 'k' ? 'kernel' : imageOf(columns(before), after, headings);
+  const image = level === 'k' ? 'kernel' : imageOf(leadingColumns(before), after, headings);
   return profileEntry(symbol, image, share * onePercent);
 }
 
@@ -75,4 +75,10 @@ function startsWithShare(text: string): boolean {
 
 function columns(text: string): string[] {
   return text.trim().split(/\s{2,}|\t/);
+}
+
+/** Those before a symbol. Pasting may have squeezed the gaps between them to one space. */
+function leadingColumns(text: string): string[] {
+  const found = columns(text);
+  return found.length > 1 ? found : (text.match(/Shared Object|\S+/g) ?? []);
 }

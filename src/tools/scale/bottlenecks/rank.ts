@@ -36,8 +36,13 @@ export interface Bottlenecks {
 const MICROSECONDS = 1e6;
 const NOTABLE_UNKNOWN_SHARE = 0.05;
 
-export function rankBottlenecks(single: Profile, multi: Profile, work: WorkDone): Bottlenecks {
-  if (work.kind === 'count') checkComparable(single, multi);
+const SAME_WORK: WorkDone = { kind: 'count', single: 1, multi: 1 };
+
+/** Without `given`, the profiles are compared as they stand, even if they hold only percentages. */
+export function rankBottlenecks(single: Profile, multi: Profile, given?: WorkDone): Bottlenecks {
+  const work = given ?? SAME_WORK;
+  const byShare = !given && single.unit === '%' && multi.unit === '%';
+  if (work.kind === 'count' && !byShare) checkComparable(single, multi);
   // Formats name binaries differently, and some not at all.
   const byLocation = single.format === multi.format && [single, multi].every(hasLocations);
   const merged = new Map<string, { name: string; location: string; ts: number; tm: number }>();
