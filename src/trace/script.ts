@@ -41,8 +41,13 @@ const ECHO_ENDING = /\) += \d+( <[\d.]+>)?$| <unfinished \.\.\.>$/;
 const UNFINISHED = / ?<(unfinished|detached|pid changed to \d+) \.\.\.>$/;
 const RESUMED = /^<\.\.\. (\w+) resumed>/;
 
-/** `origin.line`, if given, is the line of the user's file on which the script begins. */
-export function parseScript(text: string, origin: Origin): ScriptLine[] {
+/** The line of the user's file on which a script begins. */
+export interface ScriptStart extends Origin {
+  /** Its line breaks are not the file's, as in a quoted string, so every call cites that one line. */
+  readonly folded?: boolean;
+}
+
+export function parseScript(text: string, origin: ScriptStart): ScriptLine[] {
   return joinHalves(statementsOf(text, origin)).map(({ body, ...located }) =>
     body.startsWith('!')
       ? { kind: 'directive', ...located, ...parseDirective(body, located.origin) }
@@ -50,12 +55,15 @@ export function parseScript(text: string, origin: Origin): ScriptLine[] {
   );
 }
 
-function statementsOf(text: string, { file, line: firstLine = 1 }: Origin): Statement[] {
+function statementsOf(
+  text: string,
+  { file, line: firstLine = 1, folded }: ScriptStart,
+): Statement[] {
   const leader = new Leader();
   const statements: Statement[] = [];
   const lines = text.split(/\r\n?|\n/).entries();
   for (const [index, raw] of lines) {
-    const origin = { file, line: firstLine + index };
+    const origin = { file, line: folded ? firstLine : firstLine + index };
     if (raw.length > MAX_LINE_BYTES) {
       throw new InputError(`the line is longer than ${MAX_LINE_BYTES} bytes`, origin);
     }

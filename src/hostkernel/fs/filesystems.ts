@@ -3,6 +3,7 @@ import { S_IFCHR, S_IFDIR } from '../../abi/constants/fs.js';
 import type { Errno } from '../../abi/errno.js';
 import { capable, nsCapable } from '../cred/capable.js';
 import type { Task } from '../task/task.js';
+import type { Dentry } from './dentry.js';
 import { makedev, STANDARD_DEVICES } from './devices.js';
 import { Inode } from './inode.js';
 import { newPseudoFs } from './pseudo/mount-source.js';
@@ -59,7 +60,7 @@ export function newFilesystem(task: Task, type: FsType, options: string): Superb
   const sb = new Superblock(task.kernel, type, task.cred.userNamespace);
   const root = sb.root.inode;
   if (type === 'tmpfs' || type === 'mqueue') root.mode = S_IFDIR | 0o1777;
-  if (type === 'devtmpfs') addStandardDevices(sb);
+  if (type === 'devtmpfs') addStandardDevices(sb.root);
   if (type !== 'tmpfs') return sb;
   ({ fsuid: root.uid, fsgid: root.gid } = task.cred);
   for (const option of options.split(',').filter(Boolean)) {
@@ -68,11 +69,13 @@ export function newFilesystem(task: Task, type: FsType, options: string): Superb
   return sb;
 }
 
-export function addStandardDevices(sb: Superblock): void {
+/** A name that is taken is left as it is. */
+export function addStandardDevices(directory: Dentry): void {
   for (const [name, [major, minor]] of Object.entries(STANDARD_DEVICES)) {
-    const inode = new Inode(sb, S_IFCHR | (name === 'kmsg' ? 0o644 : 0o666), 0, 0);
+    if (directory.lookup(name)) continue;
+    const inode = new Inode(directory.inode.sb, S_IFCHR | (name === 'kmsg' ? 0o644 : 0o666), 0, 0);
     inode.rdev = makedev(major, minor);
-    sb.root.link(name, inode);
+    directory.link(name, inode);
   }
 }
 

@@ -51,6 +51,10 @@ export function addNode(task: Task, path: string, mode: number, origin?: Origin)
 
 function layFile(task: Task, file: FileSpec): void {
   const { path, mode, origin } = file;
+  const old = file.exclusive && lookupPath(task, { dirfd: AT_FDCWD, name: path });
+  if (old && !isErrno(old) && old.dentry.inode.type !== (mode & S_IFMT)) {
+    throw new InputError(`${path} exists, and is not that kind of device`, origin);
+  }
   const isDirectory = (mode & S_IFMT) === S_IFDIR;
   const { inode } = (
     isDirectory ? makeDirectories(task, path, origin) : addNode(task, path, mode, origin)

@@ -1,6 +1,6 @@
 /** The mounts that a runtime makes for a container, and the paths that it masks. */
 import { AT_FDCWD, S_IFLNK, S_IFREG } from '../../abi/constants/fs.js';
-import { MS_NODEV, MS_NOEXEC, MS_NOSUID, MS_RDONLY } from '../../abi/constants/mount.js';
+import { MS_RDONLY } from '../../abi/constants/mount.js';
 import { isErrno } from '../../abi/errno.js';
 import {
   addStandardDevices,
@@ -15,6 +15,7 @@ import type { Task } from '../../hostkernel/task/task.js';
 import { InputError } from '../../input/errors.js';
 import { unknownWord } from '../../input/suggest.js';
 import { addNode, makeDirectories } from './files.js';
+import { FLAG_WORDS, isFlagOption, mountFlags } from './mount-options.js';
 import { orRefuse } from './process.js';
 import type { ContainerSpec, MountSpec } from './spec.js';
 
@@ -54,12 +55,13 @@ export const DOCKER_READONLY_PATHS: readonly string[] = [
   'sysrq-trigger',
 ].map((name) => `/proc/${name}`);
 
-/** `task` must be able to go anywhere. A new filesystem at /dev gets the standard nodes. */
+/** `task` must be able to go anywhere. /dev gets the standard nodes, unless it is the host's. */
 export function mountAll(task: Task, mounts: readonly MountSpec[]): void {
+  if (!mounts.some(({ destination }) => destination === '/dev')) fillDev(task);
   for (const spec of mounts) {
     const mount = isBind(spec) ? volume(task, spec) : newMount(task, spec);
     attachMount(mount, mountpoint(task, spec, mount.root.inode.isDirectory));
-    if (spec.destination === '/dev' && spec.type === 'tmpfs') fillDev(task, mount);
+    if (spec.destination === '/dev' && spec.type === 'tmpfs') fillDev(task);
   }
 }
 
@@ -86,28 +88,6 @@ export function isBind({ type, options }: MountSpec): boolean {
   return type === 'bind' || options.includes('bind') || options.includes('rbind');
 }
 
-const FLAG_OPTIONS: Readonly<Record<string, number>> = {
-  ro: MS_RDONLY,
-  rro: MS_RDONLY,
-  nosuid: MS_NOSUID,
-  nodev: MS_NODEV,
-  noexec: MS_NOEXEC,
-};
-
-const CLEARING_OPTIONS: Readonly<Record<string, number>> = {
-  rw: MS_RDONLY,
-  suid: MS_NOSUID,
-  dev: MS_NODEV,
-  exec: MS_NOEXEC,
-};
-
-function mountFlags({ options }: MountSpec): number {
-  return options.reduce(
-    (flags, option) => (flags | (FLAG_OPTIONS[option] ?? 0)) & ~(CLEARING_OPTIONS[option] ?? 0),
-    0,
-  );
-}
-
 function newMount(task: Task, spec: MountSpec): Mount {
   // To runc, `cgroup` means whichever version the host has.
   const type = modelledType(spec.type === 'cgroup' ? 'cgroup2' : spec.type);
@@ -117,16 +97,26 @@ function newMount(task: Task, spec: MountSpec): Mount {
       spec.origin,
     );
   }
-  const data = spec.options.filter((option) => option.includes('=')).join(',');
+  const data = type === 'tmpfs' ? tmpfsData(task, spec) : '';
   const sb = orRefuse(
     newFilesystem(task, type, data),
     `cannot mount ${spec.destination}`,
     spec.origin,
   );
-  const flags = mountFlags(spec);
+  const flags = mountFlags(spec.options);
   // Only a filesystem of the container's own is read-only in itself.
   sb.readOnly = !sb.isPseudo && (flags & MS_RDONLY) !== 0;
   return new Mount(sb.root, flags, spec.source ?? spec.type);
+}
+
+/** As with runc, a tmpfs takes the mode of the directory that it covers. */
+function tmpfsData(task: Task, { destination, options, origin }: MountSpec): string {
+  const data = options.filter((option) => option !== '' && !isFlagOption(option));
+  const unknown = data.find((option) => !/=|^inode(32|64)$/.test(option));
+  if (unknown) throw new InputError(unknownWord('mount option', unknown, FLAG_WORDS), origin);
+  const covered = find(task, destination)?.dentry.inode;
+  const mode = covered ? [`mode=${(covered.mode & 0o7777).toString(8)}`] : [];
+  return [...mode, ...data].join(',');
 }
 
 /**
@@ -142,7 +132,7 @@ function volume(task: Task, spec: MountSpec): Mount {
       ? addNode(init, source, S_IFREG | 0o644, spec.origin)
       : makeDirectories(init, source, spec.origin));
   const mount = cloneMount(from, !spec.options.includes('bind'));
-  mount.flags |= mountFlags(spec);
+  for (const each of mount.tree()) each.flags |= mountFlags(spec.options, each !== mount);
   return mount;
 }
 
@@ -154,11 +144,20 @@ function mountpoint(task: Task, { destination, origin }: MountSpec, isDirectory:
   return path;
 }
 
-function fillDev(task: Task, { sb }: Mount): void {
-  addStandardDevices(sb);
-  const links = { fd: '', stdin: '/0', stdout: '/1', stderr: '/2' };
-  for (const [name, tail] of Object.entries(links)) {
-    addNode(task, `/dev/${name}`, S_IFLNK | 0o777).dentry.inode.target = `/proc/self/fd${tail}`;
+const DEV_LINKS = {
+  fd: '/proc/self/fd',
+  stdin: '/proc/self/fd/0',
+  stdout: '/proc/self/fd/1',
+  stderr: '/proc/self/fd/2',
+  ptmx: 'pts/ptmx',
+};
+
+function fillDev(task: Task): void {
+  const { dentry } = makeDirectories(task, '/dev');
+  addStandardDevices(dentry);
+  for (const [name, target] of Object.entries(DEV_LINKS)) {
+    if (dentry.lookup(name)) continue;
+    addNode(task, `/dev/${name}`, S_IFLNK | 0o777).dentry.inode.target = target;
   }
 }
 

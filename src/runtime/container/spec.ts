@@ -5,7 +5,7 @@ import type { UserSpec } from '../../hostkernel/cred/user-cred.js';
 import type { Rlimit } from '../../hostkernel/task/rlimits.js';
 import type { Origin } from '../../input/errors.js';
 import type { Image } from '../../input/image/image.js';
-import type { ScriptLine } from '../../trace/script.js';
+import type { ScriptLine, ScriptStart } from '../../trace/script.js';
 import type { Policy } from '../../vki/policy/policy.js';
 
 export interface ContainerSpec {
@@ -47,6 +47,8 @@ export interface FileSpec {
   readonly content?: Uint8Array;
   readonly target?: string;
   readonly rdev?: number;
+  /** It may take the place only of a file of its own type. */
+  readonly exclusive?: boolean;
   readonly origin: Origin;
 }
 
@@ -101,7 +103,7 @@ export type Program = { readonly origin: Origin } & (
 export interface Script {
   readonly lines: readonly ScriptLine[];
   readonly text: string;
-  readonly start: Origin;
+  readonly start: ScriptStart;
 }
 
 export interface WorkloadConfig {

@@ -39,7 +39,14 @@ export function readNamespaces(
     if (config[key] && !types.has('uts')) document.fail([key], `${key} needs a uts namespace`);
   }
   const hostNamespaces = SHAREABLE.filter((type) => !types.has(type));
-  if (uidMappings.length + gidMappings.length === 0) return { hostNamespaces };
+  if (uidMappings.length + gidMappings.length === 0) {
+    if (namespaces.some(({ type, path }) => type === 'user' && !path)) {
+      const message =
+        "runc refuses a user namespace without uidMappings; here the container stays in the host's";
+      warnings.push({ message, origin: list.originOf() });
+    }
+    return { hostNamespaces };
+  }
   if (!types.has('user')) list.fail([], 'uidMappings and gidMappings need a user namespace');
   const { uid = 0, gid = 0 } = config.process?.user ?? {};
   const uids = readIdMap(document.at(['linux', 'uidMappings']), uidMappings, uid);
@@ -60,14 +67,16 @@ export function readDevices(
     const format = { c: S_IFCHR, u: S_IFCHR, b: S_IFBLK, p: S_IFIFO }[type];
     return {
       ...{ path: posix.resolve(path), mode: format | (fileMode & 0o7777), explicitMode: true },
-      ...{ uid, gid, rdev: makedev(major ?? 0, minor ?? 0) },
+      ...{ uid, gid, rdev: makedev(major ?? 0, minor ?? 0), exclusive: true },
       origin: document.originOf(['devices', index]),
     };
   });
   let allowed: DeviceRule[] = [];
-  for (const [index, { allow, type, major = -1, minor = -1 }] of (
+  for (const [index, { allow, access, type, major = -1, minor = -1 }] of (
     resources?.devices ?? []
   ).entries()) {
+    // A rule about mknod alone has no say in opening.
+    if (access === 'm') continue;
     const rule: DeviceRule = {
       ...((type === 'b' || type === 'c') && { type }),
       ...(major >= 0 && { major }),

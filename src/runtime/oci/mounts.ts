@@ -4,6 +4,7 @@ import { modelledType } from '../../hostkernel/fs/filesystems.js';
 import type { Document } from '../../input/document.js';
 import type { Warning } from '../../input/errors.js';
 import { quote } from '../../input/suggest.js';
+import { isFlagOption } from '../container/mount-options.js';
 import { isBind } from '../container/mounts.js';
 import type { MountSpec } from '../container/spec.js';
 import type { OciMount } from './config.js';
@@ -28,9 +29,12 @@ export function readMounts(
       warnings.push({ message, origin });
       return { ...mount, source: posix.resolve(document.resolve(source)) };
     }
+    if (options.includes('tmpcopyup')) {
+      warnings.push({ message: 'tmpcopyup is not modelled: the tmpfs starts empty', origin });
+    }
     if (modelledType(type)) return mount;
     const message = `the filesystem type ${quote(type)} is not modelled: an empty tmpfs stands in for it`;
     warnings.push({ message, origin });
-    return { ...mount, type: 'tmpfs', options: options.filter((option) => !option.includes('=')) };
+    return { ...mount, type: 'tmpfs', options: options.filter(isFlagOption) };
   });
 }

@@ -1,10 +1,16 @@
 /** The `process` section of a config.json. */
-import { CAPABILITIES, type CapSet, capSet, parseCapability } from '../../abi/capabilities.js';
+import {
+  CAPABILITIES,
+  capNames,
+  type CapSet,
+  capSet,
+  parseCapability,
+} from '../../abi/capabilities.js';
 import { constantValue } from '../../abi/constant-value.js';
 import { NO_LIMIT, type Rlimit } from '../../hostkernel/task/rlimits.js';
 import type { Document } from '../../input/document.js';
 import type { Warning } from '../../input/errors.js';
-import { unknownWord } from '../../input/suggest.js';
+import { quote, unknownWord } from '../../input/suggest.js';
 import type { ProcessSpec } from '../container/spec.js';
 import type { CapabilitySetName, OciProcess } from './config.js';
 
@@ -21,10 +27,20 @@ export function readProcess(
       config.capabilities?.[set] ?? [],
       set === 'bounding' ? [] : warnings,
     );
+  const [permitted, effective] = [read('permitted'), read('effective')];
+  if (effective & ~permitted) {
+    const names = capNames(effective & ~permitted).join(', ');
+    const message = `runc refuses effective capabilities that are not permitted: ${names}`;
+    warnings.push({ message, origin: document.originOf(['capabilities', 'effective']) });
+  }
+  for (const [index, variable] of (config.env ?? []).entries()) {
+    if (/^[^=]+=/.test(variable)) continue;
+    document.fail(['env', index], `an environment variable is NAME=VALUE, not ${quote(variable)}`);
+  }
   return {
     user: {
       ...{ uid, gid, groups },
-      ...{ bounding: read('bounding'), permitted: read('permitted'), effective: read('effective') },
+      ...{ bounding: read('bounding'), permitted, effective },
       ...{ inheritable: read('inheritable'), ambient: read('ambient') },
     },
     cwd: config.cwd ?? '/',

@@ -1,14 +1,17 @@
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { documentOf } from '../../../src/input/document.js';
 import { Host } from '../../../src/runtime/host.js';
+import { loadBundle } from '../../../src/runtime/oci/bundle.js';
 import { stackPolicies } from '../../../src/runtime/oci/stack-policies.js';
 import { policyFromDocument } from '../../../src/vki/config/load.js';
 import { strictness } from '../../../src/vki/policy/action.js';
 import type { Policy } from '../../../src/vki/policy/policy.js';
 import { compileSyscalls, decideSyscall } from '../../../src/vki/policy/syscalls.js';
 import { drive } from '../../support/container.js';
-import { bundle } from '../../support/state.js';
+import { bundle, bundleDir } from '../../support/state.js';
 
 const start = async (...args: [object?, object?]) =>
   drive(new Host().create((await bundle('c', ...(args as []))).spec));
@@ -134,4 +137,69 @@ test('stacked policies give each call the stricter of their two verdicts', () =>
     ),
     { seed: 1, numRuns: 100 },
   );
+});
+
+const tmpfs = (destination: string, ...options: string[]) => ({
+  destination,
+  type: 'tmpfs',
+  options,
+});
+
+test('the default devices are there without a mount at /dev', async () => {
+  const { run } = await start({ mounts: [] });
+  const calls = run(`open("/dev/zero", O_RDONLY) = 3
+    read(3, "", 4) = 4
+    readlink("/dev/ptmx", "", 99)`);
+  expect(calls[2]?.data).toBe('pts/ptmx');
+});
+
+test('a tmpfs has the mode of the directory that it covers, unless it names one', async () => {
+  const mounts = [tmpfs('/a'), tmpfs('/b', 'mode=700'), tmpfs('/new')];
+  const folder = bundleDir({ mounts }, { 'rootfs/a/x': '', 'rootfs/b/x': '' });
+  for (const name of ['a', 'b']) chmodSync(join(folder, 'rootfs', name), 0o750);
+  const { run } = drive(new Host().create((await loadBundle(folder, 'c')).spec));
+  expect(run('stat("/a", {})\nstat("/b", {})\nstat("/new", {})')).toMatchObject(
+    [0o40750, 0o40700, 0o41777].map((st_mode) => ({ out: { 1: { st_mode } } })),
+  );
+});
+
+test('only a recursive option reaches the mounts beneath a bind mount', async () => {
+  const bind = (destination: string, option: string) => ({
+    destination,
+    source: '/dev',
+    options: ['rbind', option],
+  });
+  const { run } = await start({
+    mounts: [bind('/a', 'ro'), bind('/b', 'rro'), bind('/c', 'rnodev')],
+  });
+  run(`mkdir("/a/x", 0755) = -1 EROFS
+    mkdir("/a/shm/x", 0755) = 0
+    mkdir("/b/shm/y", 0755) = -1 EROFS
+    open("/c/null", O_RDONLY) = -1 EACCES`);
+});
+
+test('leave to make any device node is no leave to open one', async () => {
+  const devices = [{ path: '/dev/sda', type: 'b', major: 8, minor: 0 }];
+  const resources = { devices: [{ allow: false }, { allow: true, type: 'b', access: 'm' }] };
+  (await start({ linux: { devices, resources } })).run('open("/dev/sda", O_RDONLY) = -1 EPERM');
+});
+
+test.each([
+  [{ mounts: [tmpfs('/a', 'noexce')] }, 'did you mean "noexec"'],
+  [
+    { linux: { devices: [{ path: '/bin/app', type: 'c', major: 1, minor: 3 }] } },
+    '/bin/app exists',
+  ],
+  [{ process: { env: ['HOME'] } }, 'NAME=VALUE'],
+])('%j cannot be set up', async (config, message) => {
+  await expect(start(config)).rejects.toThrow(message);
+});
+
+test.each([
+  [{ process: { capabilities: { effective: ['CAP_KILL'] } } }, 'not permitted: CAP_KILL'],
+  [{ linux: { namespaces: ['pid', 'mount', 'user'].map((type) => ({ type })) } }, 'uidMappings'],
+  [{ mounts: [tmpfs('/a', 'tmpcopyup')] }, 'starts empty'],
+])('%j, which runc treats otherwise, draws a warning', async (config, words) => {
+  const { warnings } = await bundle('c', config);
+  expect(warnings).toMatchObject([{ message: expect.stringContaining(words) }]);
 });
