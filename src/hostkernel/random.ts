@@ -11,6 +11,8 @@ export class Random {
   }
 
   bytes(count: number): Uint8Array {
-    return new Uint8Array(count).map(() => this.next() * 256);
+    const bytes = new Uint8Array(count);
+    for (let index = 0; index < count; index++) bytes[index] = this.next() * 256;
+    return bytes;
   }
 }
