@@ -33,9 +33,11 @@ export interface SyscallEvent {
   /** `file:line` */
   readonly rule?: string;
   readonly reason?: string;
+  readonly section?: Ruling['section'];
   /** The capability whose absence failed the call, be it the ceiling's or the task's own. */
   readonly capability?: Capability;
   readonly path?: string;
+  readonly sameFileAs?: string;
   readonly access?: string;
   readonly escalation?: boolean;
   /** The bytes read, up to {@link MAX_DATA}. */

@@ -67,7 +67,9 @@ const CHECKS = {
   },
 
   async scenario(document: Document): Promise<readonly Warning[]> {
-    return (await readScenario(document)).warnings;
+    const { base, warnings } = await readScenario(document);
+    const host = new Host(base.host);
+    return [...warnings, ...base.containers.flatMap((spec) => host.create(spec).missedDenials())];
   },
 
   /** A config is valid with or without the root filesystem that it names. */

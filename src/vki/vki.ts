@@ -3,6 +3,7 @@ import { capNames } from '../abi/capabilities.js';
 import type { Errno } from '../abi/errno.js';
 import type { PseudoNode } from '../hostkernel/fs/pseudo/node.js';
 import type { MountRequest } from '../hostkernel/fs/text.js';
+import type { Ruling } from '../hostkernel/syscalls/call.js';
 import type { Task } from '../hostkernel/task/task.js';
 import { InputError, type Origin } from '../input/errors.js';
 import { Ceiling } from './ceiling.js';
@@ -94,18 +95,19 @@ export class Vki {
 
   checkSocket(task: Task, family: number, type: number): Errno | undefined {
     const rule = decideNetwork(this.policy.network, family, type, this.counters.exercised);
-    return rule && this.refuse(task, rule, 'the network rules do not allow this kind of socket');
+    const reason = 'the network rules do not allow this kind of socket';
+    return rule && this.refuse(task, { rule, reason, section: 'network' });
   }
 
   checkMount(task: Task, request: MountRequest): Errno | undefined {
     const rule = decideMount(this.policy.mounts, request, this.counters.exercised);
-    const what = `${request.operation} at ${request.target}`;
-    return rule && this.refuse(task, rule, `the mount rules do not allow this ${what}`);
+    const reason = `the mount rules do not allow this ${request.operation} at ${request.target}`;
+    return rule && this.refuse(task, { rule, reason, section: 'mounts' });
   }
 
-  private refuse(task: Task, rule: Origin, reason: string): Errno {
-    this.counters.exercised.add(rule);
-    if (task.call) task.call.ruling = { verdict: 'deny', by: 'syscall', rule, reason };
+  private refuse(task: Task, why: Pick<Ruling, 'rule' | 'reason' | 'section'>): Errno {
+    this.counters.exercised.add(why.rule);
+    if (task.call) task.call.ruling = { verdict: 'deny', by: 'syscall', ...why };
     return 'EACCES';
   }
 

@@ -29,8 +29,12 @@ export interface Ruling {
   readonly by: 'syscall' | 'capability' | 'file';
   readonly rule: Origin;
   readonly reason: string;
+  /** The section of the policy, where a rule of the syscall layer is not one of `syscalls`. */
+  readonly section?: 'network' | 'mounts';
   readonly capability?: Capability;
   readonly path?: string;
+  /** The other name of the same file, when that is the one that the rule denies. */
+  readonly sameFileAs?: string;
   /** The access refused, in AppArmor's letters. */
   readonly access?: string;
   /** The task's own credentials held a capability that it was never given. */

@@ -45,10 +45,7 @@ export async function attempt(scenario: Scenario): Promise<Attempt> {
 export function refuserOf(event: SyscallEvent): Refuser | undefined {
   if (!isDenied(event)) return event.capability && 'capability';
   // Events count network and mount rules among the syscall layer's.
-  const kind = (['network', 'mount'] as const).find((each) =>
-    event.reason?.startsWith(`the ${each} rules`),
-  );
-  return kind ?? event.by;
+  return event.section === 'mounts' ? 'mount' : (event.section ?? event.by);
 }
 
 function wentWell({ call }: CallLine, event: SyscallEvent): boolean {

@@ -88,7 +88,7 @@ async function closureOf(stopped: Attempt, policy: Policy): Promise<Closure | un
   if (by && event.rule) {
     const { rule, reason = '' } = event;
     // AppArmor goes by a file's present name alone.
-    return { by, rule, reason, vkernelOnly: reason.endsWith('is the same file') };
+    return { by, rule, reason, vkernelOnly: event.sameFileAs !== undefined };
   }
   if (by) {
     const reason = `the container is not given ${event.capability}`;

@@ -2,6 +2,7 @@
 import type { Document } from '../../input/document.js';
 import { InputError, type Origin } from '../../input/errors.js';
 import { readText } from '../../input/text.js';
+import type { ScriptStart } from '../../trace/script.js';
 import { loadScript } from '../script/load.js';
 import { readMode } from './config-files.js';
 import type { ProcessSpec, Program, WorkloadConfig } from './spec.js';
@@ -73,13 +74,13 @@ export function inlineScript(document: Document, text: string): ReturnType<typeo
 }
 
 /** `text` begins at `start` in its file, and is asked for at `origin`. */
-export function scriptProgram(text: string, start: Origin, origin = start): Program {
+export function scriptProgram(text: string, start: ScriptStart, origin: Origin = start): Program {
   return { kind: 'script', lines: loadScript(text, start), text, start, origin };
 }
 
-function startOf(document: Document): Origin {
+function startOf(document: Document): ScriptStart {
   const { file, line } = document.originOf();
+  if (!line) return { file };
   // A block begins on the line after its `|`. Any other string is on its key's own line.
-  const isBlock = document.rawText([])?.block === true;
-  return { file, line: line && isBlock ? line + 1 : line };
+  return document.rawText([])?.block ? { file, line: line + 1 } : { file, line, folded: true };
 }

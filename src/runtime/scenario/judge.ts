@@ -1,11 +1,11 @@
 /** Runs one scenario and decides whether it passed. */
 import { isDenied, isSyscallEvent, type ContainerEvent } from '../events.js';
 import type { StoppedConfig } from './config.js';
-import type { Coverage } from './coverage.js';
 import { compareCall } from './expect-call.js';
 import { failure, type Failure } from './failure.js';
 import { play, type PlayedStep } from './play.js';
 import { linesOf, withFirst, type Scenario, type Step, type Written } from './scenario.js';
+import type { Gathered } from './stage.js';
 
 export interface ScenarioResult {
   readonly name: string;
@@ -30,11 +30,13 @@ interface Finding {
   readonly failures: readonly Failure[];
 }
 
+/** Throws an InputError for a mistake in a script that shows only as it runs. */
 export async function runScenario(
   scenario: Scenario,
-  coverage?: Coverage,
+  gathered?: Gathered,
 ): Promise<ScenarioResult> {
-  const played = await play(scenario, coverage);
+  const played = await play(scenario, gathered);
+  for (const { mistake } of played) if (mistake) throw mistake;
   const { name, origin, stopped } = scenario;
   const { index = -1, failures = [] } =
     (stopped ? await judgeStopped(scenario, stopped, played) : firstFailure(played)) ??

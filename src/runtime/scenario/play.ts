@@ -4,12 +4,11 @@ import type { ScriptLine } from '../../trace/script.js';
 import { formatResult } from '../event-text.js';
 import { isExitEvent, isSyscallEvent, type ContainerEvent, type SyscallEvent } from '../events.js';
 import type { ScriptRunner } from '../script/runner.js';
-import type { Coverage } from './coverage.js';
 import { compareCall } from './expect-call.js';
 import { compareState } from './expect-state.js';
 import { compareText, compareValue, failure, type Failure } from './failure.js';
 import { linesOf, type Scenario, type Step } from './scenario.js';
-import { Stage } from './stage.js';
+import { type Gathered, Stage, StepRefused } from './stage.js';
 
 export interface PlayedStep {
   readonly step: Step;
@@ -18,11 +17,13 @@ export interface PlayedStep {
   /** Its own lines that made a call, which may have ended during a later step. */
   readonly calls: { readonly line: ScriptLine; readonly event: SyscallEvent }[];
   readonly failures: Failure[];
+  /** A fault in what the step runs, such as an unknown variable, that no earlier call accounts for. */
+  mistake?: InputError;
 }
 
-export async function play(scenario: Scenario, coverage?: Coverage): Promise<PlayedStep[]> {
+export async function play(scenario: Scenario, gathered?: Gathered): Promise<PlayedStep[]> {
   const played: PlayedStep[] = [];
-  const stage = new Stage(scenario, (event) => played.at(-1)?.events.push(event), coverage);
+  const stage = new Stage(scenario, (event) => played.at(-1)?.events.push(event), gathered);
   for (const step of scenario.steps) {
     const current: PlayedStep = { step, events: [], calls: [], failures: [] };
     played.push(current);
@@ -48,7 +49,11 @@ async function playStep(stage: Stage, played: PlayedStep, isLast: boolean): Prom
     refusal = error;
   }
   if (refusal && !config.error) {
-    const origin = step.action.kind === 'update' ? step.origin : (refusal.origin ?? step.origin);
+    const isUpdate = step.action.kind === 'update';
+    if (!isUpdate && !(refusal instanceof StepRefused) && !stage.runnerOf(step.subject).derailed) {
+      played.mistake = refusal;
+    }
+    const origin = isUpdate ? step.origin : (refusal.origin ?? step.origin);
     failures.push(failure(origin, 'the step', 'to be carried out', refusal.reason));
     return;
   }

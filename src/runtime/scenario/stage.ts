@@ -1,6 +1,6 @@
 /** A fresh host with a scenario's containers on it, which carries out the steps' actions. */
 import { startProcess } from '../../hostkernel/task/start.js';
-import { InputError } from '../../input/errors.js';
+import { InputError, type Warning } from '../../input/errors.js';
 import type { Container } from '../container/container.js';
 import { orRefuse } from '../container/process.js';
 import type { Emit } from '../events.js';
@@ -13,21 +13,35 @@ import { isDeleted } from './expect-state.js';
 import { failure, type Failure } from './failure.js';
 import { HOST, type Scenario, type Step } from './scenario.js';
 
+/** What a whole suite collects from its scenarios. */
+export interface Gathered {
+  readonly coverage?: Coverage;
+  readonly warnings?: Warning[];
+}
+
+/** The container is in no state for the step. */
+export class StepRefused extends InputError {}
+
 export class Stage {
   readonly host: Host;
   /** Deleted ones stay here, so that their end can be asked about. */
   readonly containers = new Map<string, Container>();
   /** One for each subject, so that its descriptors and variables last from step to step. */
   private readonly runners = new Map<string, ScriptRunner>();
+  private readonly coverage: Coverage;
+  private readonly warnings: Warning[] | undefined;
 
   constructor(
     scenario: Scenario,
     private readonly emit: Emit,
-    private readonly coverage = new Coverage(),
+    { coverage = new Coverage(), warnings }: Gathered = {},
   ) {
+    this.coverage = coverage;
+    this.warnings = warnings;
     this.host = new Host(scenario.host);
     for (const spec of scenario.containers) {
       const container = this.host.create(spec);
+      warnings?.push(...container.missedDenials());
       this.containers.set(spec.id, container);
       this.runners.set(spec.id, new ScriptRunner(spec.id, container.init, emit));
     }
@@ -50,7 +64,7 @@ export class Stage {
     const container = this.containers.get(subject);
     if (action.kind === 'look') return [];
     if (container && isDeleted(container))
-      throw new InputError(`${subject} has been deleted`, origin);
+      throw new StepRefused(`${subject} has been deleted`, origin);
     if (action.kind === 'run') this.runnerOf(subject).run(action.lines);
     else if (container) return this.manage(container, step);
     return [];
@@ -82,12 +96,13 @@ export class Stage {
       container.destroy();
       return [];
     }
-    if (!container.running) throw new InputError(`${id} has stopped`, origin);
+    if (!container.running) throw new StepRefused(`${id} has stopped`, origin);
     if (action.kind === 'kill') signalContainer(container, action.signal, false);
     if (action.kind === 'update') {
       if (!vki) throw new InputError(`${id} has no vKI to update`, origin);
       this.coverage.add(vki);
       vki.update(action.policy);
+      this.warnings?.push(...container.missedDenials());
     }
     if (action.kind !== 'start') return [];
     const { program } = action;

@@ -27,7 +27,7 @@ export interface TestReport {
   readonly warnings: readonly Warning[];
 }
 
-/** All are read before any runs, so bad input throws its InputError first. */
+/** All are read before any runs, so most bad input throws its InputError at once. */
 export async function testScenarios(
   source: ScenarioSource,
   { filter = '' }: TestOptions = {},
@@ -41,8 +41,10 @@ export async function testScenarios(
     throw new InputError(`no scenario found${filter && ` with ${quote(filter)} in its name`}`);
 
   const coverage = new Coverage();
+  const warnings = loaded.flatMap((each) => each.warnings);
   const scenarios: ScenarioResult[] = [];
-  for (const scenario of chosen) scenarios.push(await runScenario(scenario, coverage));
+  for (const scenario of chosen)
+    scenarios.push(await runScenario(scenario, { coverage, warnings }));
   const failed = scenarios.filter(({ ok }) => !ok).length;
   return {
     ok: failed === 0,
@@ -50,7 +52,7 @@ export async function testScenarios(
     failed,
     scenarios,
     rules: { total: coverage.total, unexercised: coverage.unexercised() },
-    warnings: distinct(loaded.flatMap(({ warnings }) => warnings)),
+    warnings: distinct(warnings),
   };
 }
 

@@ -1,13 +1,18 @@
 /** Reads a script and checks all that can be known before it runs. */
 import { syscallRow } from '../../hostkernel/syscalls/table.js';
 import type { ArgKind } from '../../hostkernel/syscalls/row.js';
-import { InputError, type Origin } from '../../input/errors.js';
+import { InputError } from '../../input/errors.js';
 import { unknownWord } from '../../input/suggest.js';
-import { parseScript, type CallLine, type ScriptLine } from '../../trace/script.js';
+import {
+  parseScript,
+  type CallLine,
+  type ScriptLine,
+  type ScriptStart,
+} from '../../trace/script.js';
 import { formatValue } from '../../trace/strace/format.js';
 import { DIRECTIVES } from './directives.js';
 
-export function loadScript(text: string, origin: Origin): ScriptLine[] {
+export function loadScript(text: string, origin: ScriptStart): ScriptLine[] {
   const lines = parseScript(text, origin);
   for (const line of lines) {
     if (line.kind === 'call') checkArguments(line);

@@ -40,6 +40,7 @@ export class ScriptRunner {
   private readonly inCall = new Map<Task, CallLine>();
   private readonly waiting = new Map<Task, ScriptLine[]>();
   private started = false;
+  private forkFailed = false;
   private readonly observer: KernelObserver = {
     syscall: (call) => this.report(call),
     notice: (notice) => {
@@ -113,6 +114,11 @@ export class ScriptRunner {
     return [...this.inCall.values(), ...[...this.waiting.values()].flat()];
   }
 
+  /** Whether a task or a variable that later lines count on may be missing, through no fault of theirs. */
+  get derailed(): boolean {
+    return this.forkFailed || this.skipped.length + this.waiting.size + this.inCall.size > 0;
+  }
+
   /** Stops reporting, and leaves the tasks as they are. */
   detach(): void {
     this.main.kernel.observers.delete(this.observer);
@@ -159,6 +165,7 @@ export class ScriptRunner {
   /** In an excerpt of a real trace, later lines know the child by the pid that it had there. */
   private noteChild({ call: { expected } }: CallLine, { task, returned }: Call): void {
     const child = typeof returned === 'number' && task.pidNamespace.tasks.get(returned);
+    this.forkFailed ||= !child;
     if (!child) return;
     this.tasks.set(
       expected?.kind === 'value' ? Number(expected.value) : containerPid(child),

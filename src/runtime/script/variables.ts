@@ -48,21 +48,22 @@ export class Variables {
   }
 
   /** Binds `= $name`, and variables such as those of `pipe([$r, $w])`. A failure binds -1. */
-  bind({ call: { bind, args } }: CallLine, { returned, outputs }: Call): void {
-    if (bind !== undefined) {
-      const failed = isErrno(returned) || typeof returned === 'symbol' || returned === undefined;
-      this.values.set(bind, failed ? -1n : BigInt(returned));
-    }
-    for (const [index, output] of outputs ?? []) {
-      const pattern = args[index];
-      if (pattern && pattern.kind !== 'variable') this.match(pattern, output);
+  bind({ call: { bind, args } }: CallLine, { returned, outputs, entry }: Call): void {
+    const failed = isErrno(returned) || typeof returned === 'symbol' || returned === undefined;
+    if (bind !== undefined) this.values.set(bind, failed ? -1n : BigInt(returned));
+    for (const [index, pattern] of args.entries()) {
+      if (pattern.kind === 'variable') continue;
+      if (outputs?.has(index)) this.match(pattern, outputs.get(index), false);
+      else if (failed && entry.row.args[index] === 'out') this.match(pattern, undefined, true);
     }
   }
 
-  private match(pattern: Value, output: Output | undefined): void {
-    if (typeof output !== 'object') {
-      if (pattern.kind === 'variable' && output !== undefined && typeof output !== 'string') {
+  private match(pattern: Value, output: Output | undefined, failed: boolean): void {
+    if (pattern.kind === 'variable') {
+      if (typeof output === 'number' || typeof output === 'bigint') {
         this.values.set(pattern.name, BigInt(output));
+      } else if (failed) {
+        this.values.set(pattern.name, -1n);
       }
       return;
     }
@@ -72,7 +73,9 @@ export class Variables {
         : pattern.kind === 'struct'
           ? pattern.fields
           : [];
-    for (const [key, item] of parts)
-      this.match(item, Reflect.get(output, key) as Output | undefined);
+    for (const [key, item] of parts) {
+      const part = typeof output === 'object' ? (Reflect.get(output, key) as Output) : undefined;
+      this.match(item, part, failed);
+    }
   }
 }

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import type { Origin } from '../../input/errors.js';
 import type { Image } from '../../input/image/image.js';
+import type { ScriptStart } from '../../trace/script.js';
 import { deserializePolicy, serializePolicy } from '../../vki/config/stored.js';
 import { scriptProgram } from '../container/config-process.js';
 import type { Container } from '../container/container.js';
@@ -28,7 +29,7 @@ type ProgramRecord =
   | {
       readonly kind: 'script';
       readonly text: string;
-      readonly start: Origin;
+      readonly start: ScriptStart;
       readonly origin: Origin;
     };
 

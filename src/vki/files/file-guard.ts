@@ -81,7 +81,13 @@ export class FileGuard {
       );
       if (!denial) continue;
       const reason = `the rule denies ${accessLetters(denial.denied)} on ${name}`;
-      return this.refuse(task, use.path, denial, `${reason}, and ${use.path} is the same file`);
+      return this.refuse(
+        task,
+        use.path,
+        denial,
+        `${reason}, and ${use.path} is the same file`,
+        name,
+      );
     }
     return undefined;
   }
@@ -90,11 +96,18 @@ export class FileGuard {
     for (const rule of rules) if (rule.access & access) this.counters.exercised.add(rule.origin);
   }
 
-  private refuse(task: Task, path: string, denial: FileDenial, reason: string): Errno {
+  private refuse(
+    task: Task,
+    path: string,
+    denial: FileDenial,
+    reason: string,
+    sameFileAs?: string,
+  ): Errno {
     const rule = denial.origin;
     this.counters.exercised.add(rule);
     const access = accessLetters(denial.denied);
-    if (task.call) task.call.ruling = { verdict: 'deny', by: 'file', rule, reason, path, access };
+    const details = { path, access, ...(sameFileAs !== undefined && { sameFileAs }) };
+    if (task.call) task.call.ruling = { verdict: 'deny', by: 'file', rule, reason, ...details };
     return 'EACCES';
   }
 }

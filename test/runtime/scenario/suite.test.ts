@@ -59,7 +59,6 @@ describe('what is not a pass', () => {
     ['a call left blocked', [{ run: sleeps }], /still blocked/],
     ['even one expected to block', [{ run: sleeps, expect: { blocked: true } }], /still blocked/],
     ['an unmodelled call expected to give 0', [{ run: 'keyctl(0) = 0' }], /unmodelled/],
-    ['an unbound variable', [{ run: 'close($fd) = 0' }], /unknown variable/],
     ['a refused update', [{ update: 'web', vki: { capabilities: ['SYS_ADMIN'] } }], /cannot raise/],
     [
       'an update expected to fail',
@@ -157,10 +156,6 @@ describe('!escalate CALL', () => {
     const steps = [{ run, expect: { notices: { [key]: 'escalate' } } }];
     expect(await failuresOf(steps, { containers })).toEqual([]);
   });
-  test('must follow the call that it names', async () => {
-    const [failure] = await failuresOf([{ run: 'getpid() = 1\n!escalate waitid' }]);
-    expect(failure!.actual).toContain('right after "waitid"');
-  });
 });
 
 test('the rules that no scenario exercised are listed, allowing ones included', async () => {
@@ -234,4 +229,39 @@ test.each<[ScenarioConfig['containers'], string]>([
 ])('bad containers: %j', async (containers, message) => {
   const steps = [{ run: 'getpid() = 1' }];
   await expect(testScenarios({ containers, steps })).rejects.toThrow(message);
+});
+
+describe('a fault that shows only as a script runs', () => {
+  test.each([
+    ['open("/secret", O_RDONLY) = -1 EACCES\nclose($fd)', 'unknown variable'],
+    ['getpid() = 1\n[pid 9] getpid()', 'no task 9'],
+    ['getpid() = 1\n!compute soon', 'soon'],
+    ['getpid() = 1\n!escalate waitid', 'must come right after'],
+  ])('%j is bad input', async (run, message) => {
+    await expect(failuresOf([{ run }])).rejects.toThrow(message);
+  });
+
+  test.each([
+    ['fork', 'fork()\n[pid 2] getpid() = 2', /no task 2/],
+    ['pipe', 'pipe([$r, $w])\nclose($r) = 0', /EBADF/],
+  ])('is a failure when a denied %s led to it', async (name, run, actual) => {
+    const syscalls = { default: 'allow', rules: [{ names: [name], action: 'EPERM' }] };
+    const failures = await failuresOf([{ run }], { containers: { web: { vki: { syscalls } } } });
+    expect(failures).toMatchObject([{ actual: expect.stringMatching(actual) }]);
+  });
+});
+
+test('a denial that misses its files is warned of, once', async () => {
+  const vki = { files: { rules: [{ path: '/data', deny: 'r' }] } };
+  const { warnings } = await testScenarios({
+    containers: { web: { ...GUARDED, vki } },
+    steps: [{ run: 'getpid() = 1' }],
+  });
+  expect(warnings).toMatchObject([{ message: expect.stringContaining('/data/') }]);
+});
+
+test('every call of a quoted script cites the line that it is on', async () => {
+  const text = 'steps:\n  - run: "getuid()\\ngetuid()\\ngetuid() = 5"\n';
+  const { scenarios } = await testScenarios(join(tempDir({ 's.yaml': text }), 's.yaml'));
+  expect(scenarios[0]?.failures).toMatchObject([{ at: expect.stringMatching(/yaml:2$/) }]);
 });
