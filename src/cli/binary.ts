@@ -52,6 +52,8 @@ export function globalFlags(binary: BinaryName): FlagInput {
       options: ['text', 'json'],
       summary: 'Format of the --log file',
     }),
+    'systemd-cgroup': Flags.boolean({ hidden: true }),
+    rootless: Flags.string({ hidden: true, options: ['true', 'false', 'auto'] }),
   };
 }
 

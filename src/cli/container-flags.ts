@@ -4,7 +4,15 @@ import type { HostSpec } from '../runtime/host.js';
 import type { LoadedBundle } from '../runtime/oci/bundle.js';
 import { Flags } from './command.js';
 
+/** runc's, for scripts that were written for it. They change nothing. */
+const INERT_FLAGS = {
+  'no-pivot': Flags.boolean({ hidden: true }),
+  'no-new-keyring': Flags.boolean({ hidden: true }),
+  'no-subreaper': Flags.boolean({ hidden: true }),
+};
+
 export const containerFlags = {
+  ...INERT_FLAGS,
   config: Flags.string({ char: 'c', helpValue: 'FILE', summary: 'A ctr.yaml' }),
   bundle: Flags.string({
     char: 'b',
@@ -22,7 +30,7 @@ export const containerFlags = {
 export type Loaded = LoadedContainer & Partial<LoadedBundle> & { readonly host?: HostSpec };
 
 export async function loadFromFlags(
-  { config, bundle = '.', host }: Partial<Record<keyof typeof containerFlags, string>>,
+  { config, bundle = '.', host }: Partial<Record<'config' | 'bundle' | 'host', string>>,
   id: string | undefined,
 ): Promise<Loaded> {
   const loaded =

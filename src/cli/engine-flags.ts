@@ -1,6 +1,8 @@
 /** The flags that make `vkrun run` run a real program, and the way there. */
 import { InputError } from '../input/errors.js';
 import { writeFileAtomic } from '../output/atomic-file.js';
+import { formatJson } from '../output/json.js';
+import { writeStdout } from '../output/stdio.js';
 import { loadContainer } from '../runtime/container/config.js';
 import type { RealEvent, RealRunOptions } from '../runtime/runc/run.js';
 import { Flags } from './command.js';
@@ -16,21 +18,21 @@ export const engineFlags = {
   }),
   'pid-file': Flags.string({
     helpValue: 'FILE',
-    summary: "With --engine runc: write the program's pid here once it runs",
+    summary: 'With --engine runc or --detach: write the pid of its first process here',
   }),
 };
 
 type EngineFlags = Partial<
   Record<'engine' | 'runtime' | 'pid-file' | 'config' | 'bundle' | 'host', string> &
-    Record<'allow-unenforced', boolean>
+    Record<'allow-unenforced' | 'detach' | 'keep', boolean>
 >;
 
 /** A flag of the other engine is refused, since it would be without effect. */
 export function wantsRunc(flags: EngineFlags): boolean {
   const real = flags.engine === 'runc';
   const foreign = real
-    ? (['host'] as const)
-    : (['runtime', 'allow-unenforced', 'pid-file'] as const);
+    ? (['host', 'detach', 'keep'] as const)
+    : (['runtime', 'allow-unenforced', ...(flags.detach ? [] : ['pid-file' as const])] as const);
   const given = foreign.find((name) => flags[name]);
   if (given) throw new InputError(`--${given} needs --engine ${real ? 'emulator' : 'runc'}`);
   return real;
@@ -39,7 +41,7 @@ export function wantsRunc(flags: EngineFlags): boolean {
 export async function runFromFlags(
   flags: EngineFlags,
   id: string | undefined,
-  output: Pick<RealRunOptions, 'warn' | 'emit'>,
+  { warn, json }: Pick<RealRunOptions, 'warn'> & { readonly json: boolean },
 ): Promise<number> {
   const { config, bundle = '.', 'pid-file': pidFile } = flags;
   const engine = await import('../runtime/runc/engine.js');
@@ -47,12 +49,13 @@ export async function runFromFlags(
     config === undefined
       ? await engine.blueprintOfBundle(bundle, { id })
       : engine.blueprintOfSpec(await loadContainer(config, id));
+  const reader = new AbortController();
   const emit = (event: RealEvent): void => {
     if (event.event === 'start' && pidFile) writeFileAtomic(pidFile, String(event.hostPid));
-    output.emit?.(event);
+    if (json && !writeStdout(`${formatJson(event)}\n`)) reader.abort();
   };
   return engine.runReal(blueprint, await engine.probeHost(flags.runtime), {
-    ...{ emit, warn: output.warn, captureOutput: output.emit !== undefined },
+    ...{ emit, warn, captureOutput: json, outputClosed: reader.signal },
     allowUnenforced: flags['allow-unenforced'],
   });
 }

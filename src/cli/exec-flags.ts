@@ -14,7 +14,7 @@ export const execFlags = {
   'additional-gids': Flags.string({
     char: 'g',
     helpValue: 'GID',
-    summary: 'A supplementary group',
+    summary: 'Add a supplementary group',
     ...REPEATED,
   }),
   cap: Flags.string({
@@ -24,6 +24,9 @@ export const execFlags = {
     ...REPEATED,
   }),
   'no-new-privs': Flags.boolean({ summary: 'Keep execve from granting privileges' }),
+  // A script has no environment and no terminal, so these change nothing.
+  env: Flags.string({ char: 'e', hidden: true, ...REPEATED }),
+  tty: Flags.boolean({ char: 't', hidden: true }),
 };
 
 interface ExecFlags {

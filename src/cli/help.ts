@@ -48,7 +48,8 @@ export function commandHelp(binary: BinaryName, id: string, command: CommandClas
 export async function binaryHelp(binary: Binary): Promise<string> {
   const formatter = new HelpFormatter(configOf(binary.name), { maxWidth: width() });
   const commands = (await loadCommands(binary)).filter(([, command]) => !command.hidden);
-  const flags = Object.entries(globalFlags(binary.name)).map(([name, flag]): [string, string] => {
+  const shown = Object.entries(globalFlags(binary.name)).filter(([, flag]) => !flag.hidden);
+  const flags = shown.map(([name, flag]): [string, string] => {
     const value = flag.type === 'option' ? ` ${flag.helpValue ?? flag.options?.join('|')}` : '';
     return [`--${name}${value}`, flag.summary ?? ''];
   });

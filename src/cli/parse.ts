@@ -48,7 +48,8 @@ function reword(
 ): string {
   const [flag] = error.flags ?? [];
   if (flag !== undefined) {
-    const known = [...Object.keys(flags), 'help'].map((name) => `--${name}`);
+    const shown = Object.keys(flags).filter((name) => !flags[name]?.hidden);
+    const known = [...shown, 'help'].map((name) => `--${name}`);
     return unknownWord('flag', flag.replace(/=.*/s, ''), known);
   }
   const [arg] = error.args ?? [];

@@ -1,8 +1,11 @@
 /** The base of the `vkrun` commands that work on the lasting host under `--root`. */
+import { writeFileAtomic } from '../output/atomic-file.js';
 import { formatEvent } from '../runtime/event-text.js';
 import { type ContainerEvent, isSyscallEvent } from '../runtime/events.js';
 import type { LastingHost } from '../runtime/lifecycle/lasting-host.js';
+import type { ContainerState } from '../runtime/lifecycle/oci-state.js';
 import { Args, BaseCommand } from './command.js';
+import type { Loaded } from './container-flags.js';
 
 export const idArg = Args.string({ description: "The container's name", required: true });
 
@@ -19,6 +22,22 @@ export abstract class StateCommand extends BaseCommand {
   protected readonly printEvent = (event: ContainerEvent): void =>
     this.json ? this.printJsonLine(event) : this.print(formatEvent(event, this.palette));
 
+  /** A container whose pid cannot be written down is not left behind. */
+  protected async createOn(
+    host: LastingHost,
+    loaded: Loaded,
+    pidFile?: string,
+  ): Promise<ContainerState> {
+    const state = await host.create(loaded, loaded.host);
+    try {
+      if (pidFile) writeFileAtomic(pidFile, String(state.pid));
+    } catch (error) {
+      await host.delete(state.id, { force: true });
+      throw error;
+    }
+    return state;
+  }
+
   /** Starts a container. Its events go to its log, and only those that need attention are shown. */
   protected async startQuietly(host: LastingHost, id: string, stay: boolean): Promise<number> {
     let shown = 0;
@@ -28,6 +47,7 @@ export abstract class StateCommand extends BaseCommand {
     const { failures, warnings } = await host.start(id, { stay, emit });
     this.printWarnings(warnings);
     if (failures > 0) this.note(`${failures} of its calls failed: see "vkrun logs ${id}"`);
+    if (this.json) this.printResult(host.state(id), () => '');
     return failures > 0 ? 1 : 0;
   }
 }
@@ -35,7 +55,7 @@ export abstract class StateCommand extends BaseCommand {
 const MAX_SHOWN = 10;
 
 function needsAttention(event: ContainerEvent): boolean {
-  if (!isSyscallEvent(event)) return event.event === 'waiting';
+  if (!isSyscallEvent(event)) return ['waiting', 'exec-failed'].includes(event.event);
   return (
     event.expected !== undefined ||
     (event.at === undefined && event.name === 'execve' && event.ret !== 0)

@@ -6,8 +6,9 @@ import { fstatSync, writeSync } from 'node:fs';
 import { retryWhileBusy } from '../input/blocking.js';
 import { fileError } from '../input/file-error.js';
 
-export function writeStdout(data: string | Uint8Array): void {
-  writeAll(1, data, '<stdout>');
+/** False if the reader has gone. */
+export function writeStdout(data: string | Uint8Array): boolean {
+  return writeAll(1, data, '<stdout>');
 }
 
 export function writeStderr(data: string | Uint8Array): void {
@@ -20,7 +21,7 @@ export function isTerminal(stream: 'stdout' | 'stderr'): boolean {
 }
 
 /** When the reader has gone, the rest is dropped, so that the command still ends with its status. */
-function writeAll(fd: number, data: string | Uint8Array, name: string): void {
+function writeAll(fd: number, data: string | Uint8Array, name: string): boolean {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
   try {
     for (let done = 0; done < bytes.length;)
@@ -28,5 +29,7 @@ function writeAll(fd: number, data: string | Uint8Array, name: string): void {
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'EPIPE' && code !== 'ECONNRESET') throw fileError(error, name);
+    return false;
   }
+  return true;
 }

@@ -60,6 +60,18 @@ it('passes on input, output and the exit status', () => {
   });
 });
 
+it('ends an endless program when nobody reads its events', () => {
+  const args = [
+    process.execPath,
+    binaryPath('vkrun'),
+    ...flagsFor('while :; do echo x; done'),
+    '--json',
+  ];
+  const pipeline = 'timeout 60 "$@" | head -n 2; exit "${PIPESTATUS[0]}"';
+  const options = { cwd, env: { ...process.env, ...env } };
+  expect(spawnSync('bash', ['-c', pipeline, 'bash', ...args], options).status).toBe(141);
+});
+
 it('exits 159 when a denied call kills the program', () => {
   const vki = {
     version: 1,

@@ -1,7 +1,6 @@
 import { Flags } from '../../cli/command.js';
 import { containerFlags, loadFromFlags } from '../../cli/container-flags.js';
 import { idArg, StateCommand } from '../../cli/state-command.js';
-import { writeFileAtomic } from '../../output/atomic-file.js';
 
 export default class Create extends StateCommand {
   static override summary = 'Set a container up on the lasting host, and load its virtual kernel';
@@ -16,8 +15,6 @@ export default class Create extends StateCommand {
       helpValue: 'FILE',
       summary: 'Write its pid on the emulated host here',
     }),
-    'no-pivot': Flags.boolean({ summary: 'Accepted as by runc; it changes nothing' }),
-    'no-new-keyring': Flags.boolean({ summary: 'Accepted as by runc; it changes nothing' }),
   };
 
   static override examples = [
@@ -29,14 +26,7 @@ export default class Create extends StateCommand {
     const { args, flags } = await this.parse(Create);
     const loaded = await loadFromFlags(flags, args.id);
     this.printWarnings(loaded.warnings);
-    const host = await this.lastingHost();
-    const state = await host.create(loaded, loaded.host);
-    try {
-      if (flags['pid-file']) writeFileAtomic(flags['pid-file'], String(state.pid));
-    } catch (error) {
-      await host.delete(args.id, { force: true });
-      throw error;
-    }
+    const state = await this.createOn(await this.lastingHost(), loaded, flags['pid-file']);
     this.printResult(state, () => '');
   }
 }

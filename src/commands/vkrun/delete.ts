@@ -3,7 +3,6 @@ import { idArg, StateCommand } from '../../cli/state-command.js';
 
 export default class Delete extends StateCommand {
   static override summary = 'Unload the virtual kernel of a container, and free all that it held';
-  static override enableJsonFlag = false;
 
   static override args = { id: idArg };
 
@@ -19,5 +18,6 @@ export default class Delete extends StateCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Delete);
     await (await this.lastingHost()).delete(args.id, { force: flags.force });
+    this.printResult({ id: args.id, status: 'deleted' }, () => '');
   }
 }

@@ -34,6 +34,11 @@ export default class Exec extends StateCommand {
     if (calls.length === 0 && path === '-' && isatty(0)) {
       this.usageError(`give a call, such as 'getpid()', or a script`);
     }
+    if (/^[\w./-]+$/.test(calls[0] ?? '')) {
+      this.usageError(
+        `the emulator runs no machine code, so exec takes calls such as 'getpid()', not a program`,
+      );
+    }
     const file = calls.length > 0 ? '<arguments>' : displayName(path);
     const lines = loadScript(calls.length > 0 ? calls.join('\n') : readText(path), { file });
     if (lines.length === 0) this.usageError(`${file} has no call in it`);

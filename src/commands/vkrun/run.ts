@@ -8,7 +8,7 @@ import { runContainer, type RunResult } from '../../runtime/run.js';
 export default class Run extends StateCommand {
   static override summary = 'Run a container under its virtual kernel, and explain each denial';
   static override description =
-    "Exits with the container's status: 159 when a denied call kills it, and 1 when an expectation fails. The host is a fresh one, unless there is a --root or a --detach.";
+    "Exits with the container's status: 159 when a denied call kills it, and 1 when an expectation fails. The host is a fresh one, unless there is a --root, --detach or --keep.";
 
   static override args = { id: Args.string({ description: "The container's name" }) };
 
@@ -18,7 +18,10 @@ export default class Run extends StateCommand {
     detach: Flags.boolean({
       char: 'd',
       summary: 'Leave it running on the lasting host, for exec',
-      exclusive: ['engine'],
+    }),
+    keep: Flags.boolean({
+      summary: 'Leave it on the lasting host once it has stopped, for logs and inspect',
+      exclusive: ['detach'],
     }),
   };
 
@@ -33,26 +36,26 @@ export default class Run extends StateCommand {
     if (wantsRunc(flags)) {
       return runFromFlags(flags, args.id, {
         warn: (warnings) => this.printWarnings(warnings),
-        emit: this.json ? (event): void => this.printJsonLine(event) : undefined,
+        json: this.json,
       });
     }
     const loaded = await loadFromFlags(flags, args.id);
     this.printWarnings(loaded.warnings);
     if (flags.detach) {
       const host = await this.lastingHost();
-      const { id } = await host.create(loaded, loaded.host);
+      const { id } = await this.createOn(host, loaded, flags['pid-file']);
       return this.startQuietly(host, id, true);
     }
-    const result = await this.runToEnd(loaded);
+    const result = await this.runToEnd(loaded, flags.keep);
     this.printWarnings(result.warnings);
     return result.status;
   }
 
   /** Hooks may ask for the container's state, so with any, even a fresh host needs a folder. */
-  private async runToEnd(loaded: Loaded): Promise<RunResult> {
-    const runUnder = async (root: string): Promise<RunResult> =>
-      (await this.lastingHost(root)).run(loaded, this.printEvent, loaded.host);
-    if (this.globals.root !== undefined) return runUnder(this.globals.root);
+  private async runToEnd(loaded: Loaded, keep: boolean): Promise<RunResult> {
+    const runUnder = async (root: string | undefined): Promise<RunResult> =>
+      (await this.lastingHost(root)).run(loaded, this.printEvent, loaded.host, { keep });
+    if (keep || this.globals.root !== undefined) return runUnder(this.globals.root);
     if (!Object.values(loaded.hooks ?? {}).some((hooks) => hooks.length > 0)) {
       return runContainer(loaded.spec, this.printEvent, new Host(loaded.host));
     }

@@ -19,9 +19,6 @@ export default class Start extends StateCommand {
 
   async run(): Promise<number> {
     const { args, flags } = await this.parse(Start);
-    const host = await this.lastingHost();
-    const status = await this.startQuietly(host, args.id, flags.stay);
-    if (this.json) this.printResult(host.state(args.id), () => '');
-    return status;
+    return this.startQuietly(await this.lastingHost(), args.id, flags.stay);
   }
 }

@@ -5,8 +5,7 @@ import { loadPolicy } from '../../vki/config/load.js';
 export default class Update extends StateCommand {
   static override summary = "Swap a container's virtual kernel while it runs";
   static override description =
-    'The swap is one step. It cannot raise the capability ceiling, and if it is refused the old vKI stays.';
-  static override enableJsonFlag = false;
+    'The swap is one step. It cannot raise the capability ceiling, and if it is refused the old vKI stays. With --json it prints the state.';
 
   static override args = { id: idArg };
 
@@ -22,6 +21,8 @@ export default class Update extends StateCommand {
     const { args, flags } = await this.parse(Update);
     const { policy, warnings } = loadPolicy(flags.vki);
     this.printWarnings(warnings);
-    await (await this.lastingHost()).update(args.id, policy);
+    const host = await this.lastingHost();
+    await host.update(args.id, policy);
+    if (this.json) this.printResult(host.state(args.id), () => '');
   }
 }

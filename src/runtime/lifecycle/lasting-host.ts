@@ -93,15 +93,20 @@ export class LastingHost {
     return result;
   }
 
-  /** Creates, starts and deletes. */
-  async run(container: Creatable, emit: Emit, host?: HostSpec): Promise<RunResult> {
+  /** Creates, starts and, unless it is to `keep` the container, deletes. */
+  async run(
+    container: Creatable,
+    emit: Emit,
+    host?: HostSpec,
+    { keep = false } = {},
+  ): Promise<RunResult> {
     const { spec } = container;
     if (!spec.process.program) throw new InputError(nothingToRun(spec), spec.origin);
     await this.create(container, host);
     try {
       return await this.start(spec.id, { emit });
     } finally {
-      await this.delete(spec.id, { force: true });
+      if (!keep) await this.delete(spec.id, { force: true });
     }
   }
 
@@ -129,18 +134,15 @@ export class LastingHost {
 
   /** Swaps the vKI in one step. It cannot raise the ceiling, or loosen a bundle's own profile. */
   async update(id: string, policy: Policy): Promise<void> {
-    await changeContainer(
-      this.store,
-      id,
-      'update',
-      ({ container: { vki }, life: { basePolicy } }) => {
-        if (!vki)
-          throw new InputError(
-            `cannot update container ${quote(id)}: it has no vKI, since the host has no vKM`,
-          );
-        vki.update(basePolicy ? stackPolicies(deserializePolicy(basePolicy), policy) : policy);
-      },
-    );
+    await changeContainer(this.store, id, 'update', ({ container, life: { basePolicy } }) => {
+      const { vki } = container;
+      if (!vki)
+        throw new InputError(
+          `cannot update container ${quote(id)}: it has no vKI, since the host has no vKM`,
+        );
+      vki.update(basePolicy ? stackPolicies(deserializePolicy(basePolicy), policy) : policy);
+      for (const warning of container.missedDenials()) this.warn(warning);
+    });
   }
 
   /** Unloads its vKI and frees all that it held. */

@@ -4,7 +4,7 @@ import { encodeBytes } from '../../abi/bytes.js';
 import { type Capability, capSet } from '../../abi/capabilities.js';
 import { AT_FDCWD } from '../../abi/constants/fs.js';
 import { SIGHUP, SIGINT, SIGQUIT, SIGRTMAX, SIGTERM } from '../../abi/constants/signal.js';
-import { isErrno } from '../../abi/errno.js';
+import { type Errno, isErrno } from '../../abi/errno.js';
 import { signalName, signalNumber } from '../../abi/signals.js';
 import { credBeforeExec } from '../../hostkernel/cred/user-cred.js';
 import { lookupExecutable } from '../../hostkernel/fs/open.js';
@@ -40,6 +40,8 @@ export async function startInit(
   return { status: outcome.failures > 0 ? 1 : 0, ...outcome };
 }
 
+const STAND_IN = 'an empty file with mode 0755 stands in for a program';
+
 /** runc's LookPath: the file that `args` names, by the process's own PATH. */
 export function findProgram({ init, spec }: Container, [name = '']: readonly string[]): string {
   const variable = spec.process.env.findLast((each) => each.startsWith('PATH='));
@@ -51,7 +53,8 @@ export function findProgram({ init, spec }: Container, [name = '']: readonly str
   const found = candidates.find((_, index) => !isErrno(errors[index]));
   if (found !== undefined) return found;
   const why = name.includes('/') ? String(errors[0]) : 'executable file not found in $PATH';
-  throw new InputError(`process.args cannot be executed: ${quote(name)}: ${why}`, spec.origin);
+  const reason = `process.args cannot be executed: ${quote(name)}: ${why} (${STAND_IN})`;
+  throw new InputError(reason, spec.origin);
 }
 
 /** How an `exec`'s process differs from the container's first. */
@@ -59,6 +62,7 @@ export interface ExecOptions {
   readonly user?: {
     readonly uid?: number;
     readonly gid?: number;
+    /** Added to those that it has. */
     readonly groups?: readonly number[];
   };
   readonly cwd?: string;
@@ -83,7 +87,9 @@ export function execScript(
 /** Linux keeps these from a pid 1 with no handler. A real program has one, which ends it. */
 const ASKED_TO_STOP = signalSet(SIGHUP, SIGINT, SIGQUIT, SIGTERM);
 
-export function parseSignal(text: string): number {
+export function parseSignal(given: string): number {
+  // As kill(1) takes it.
+  const text = given.replace(/^-/, '');
   const name = text.toUpperCase().replace(/^(SIG)?/, 'SIG');
   const number = /^\d+$/.test(text) ? Number(text) : signalNumber(name);
   if (number !== undefined && number <= SIGRTMAX) return number;
@@ -105,7 +111,8 @@ export function signalContainer({ init }: Container, signal: number, all: boolea
 function processChanges(container: Container, options: ExecOptions): Partial<ProcessSpec> {
   const { process } = container.spec;
   const user = withCapabilities(container, process.user);
-  const { uid = user.uid, gid = user.gid, groups = user.groups } = options.user ?? {};
+  const { uid = user.uid, gid = user.gid, groups: more = [] } = options.user ?? {};
+  const groups = [...new Set([...(user.groups ?? []), ...more])];
   const { bounding = 0n, permitted = 0n, effective = 0n } = user;
   const added = capSet(options.capabilities ?? []);
   const sets = {
@@ -123,6 +130,13 @@ function processChanges(container: Container, options: ExecOptions): Partial<Pro
     noNewPrivileges: options.noNewPrivileges || process.noNewPrivileges,
   };
 }
+
+/** Why Linux refuses a file that is there and may be executed. */
+const BAD_PROGRAM: Readonly<Partial<Record<Errno, string>>> = {
+  ENOEXEC: 'the file is neither an ELF program nor a #! script',
+  ENOENT: "the file's #! interpreter or dynamic loader is not in the container",
+  ELOOP: "the file's #! line leads to no program",
+};
 
 /** Returns how many calls failed. As under runc, a failed execve ends the container with 1. */
 function execArgs(container: Container, args: readonly string[], emit: Emit): number {
@@ -142,6 +156,11 @@ function execArgs(container: Container, args: readonly string[], emit: Emit): nu
   const written = `execve(${values.map((value) => formatValue(value)).join(', ')})`;
   emit({ ...syscallEvent(container.id, call), call: written });
   if (call.returned === 0) return 0;
+  const cause = isErrno(call.returned) && !call.ruling && BAD_PROGRAM[call.returned];
+  if (cause) {
+    const message = `${cause}; ${STAND_IN}`;
+    emit(noticeEvent(container.id, { event: 'exec-failed', task: init, message, details: {} }));
+  }
   exitGroup(init, { code: 1 });
   return 1;
 }

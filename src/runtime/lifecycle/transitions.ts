@@ -27,7 +27,12 @@ export function checkTransition(id: string, life: Life, operation: Operation): v
   if (LEGAL[status].includes(operation)) return;
   const target = TARGETS[operation];
   const sources = Object.entries(LEGAL).filter(([, legal]) => legal.includes(operation));
-  const move = target ? `it cannot go from ${status} to ${target}` : `it is ${status}`;
+  const move =
+    target === status
+      ? `it is already ${status}`
+      : target
+        ? `it cannot go from ${status} to ${target}`
+        : `it is ${status}`;
   const need = `it must be ${sources.map(([name]) => name).join(' or ')}`;
   const hint = operation === 'delete' ? ' (kill it first, or use --force)' : '';
   throw new InputError(`cannot ${operation} container ${quote(id)}: ${move}; ${need}${hint}`);

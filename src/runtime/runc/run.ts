@@ -21,6 +21,8 @@ export interface RealRunOptions {
   /** Deliver the program's standard output as events, instead of passing it on. */
   readonly captureOutput?: boolean;
   readonly emit?: (event: RealEvent) => void;
+  /** Says that nobody reads the events any more. The program then ends, with SIGPIPE's status. */
+  readonly outputClosed?: AbortSignal;
   /** Called before the program starts. */
   readonly warn?: (warnings: readonly Warning[]) => void;
 }
@@ -31,7 +33,13 @@ const PASSED_SIGNALS = ['SIGUSR1', 'SIGUSR2', 'SIGWINCH'] as const;
 export async function runReal(
   blueprint: Blueprint,
   host: HostSupport,
-  { allowUnenforced, captureOutput, emit, warn = (): void => undefined }: RealRunOptions = {},
+  {
+    allowUnenforced,
+    captureOutput,
+    emit,
+    outputClosed,
+    warn = (): void => undefined,
+  }: RealRunOptions = {},
 ): Promise<number> {
   const container = blueprint.id;
   const status = await withWorkspace(async (workspace) => {
@@ -51,7 +59,7 @@ export async function runReal(
     const stdout = captureOutput ? onLine : 1;
     const launched = await launch({ ...blueprint, config }, host, workspace, { stdout, warn });
     if (!launched) return statusOfSignal(workspace.interruption ?? 'SIGINT');
-    return supervise(launched, workspace, (hostPid) => {
+    return supervise(launched, workspace, outputClosed, (hostPid) => {
       emit?.({ event: 'start', container, hostPid });
       for (const event of early ?? []) emit?.(event);
       early = undefined;
@@ -86,6 +94,7 @@ async function loadProfile(
 async function supervise(
   launched: Launched,
   workspace: Workspace,
+  outputClosed: AbortSignal | undefined,
   started: (pid: number) => void,
 ): Promise<number> {
   workspace.onSignals(PASSED_SIGNALS, (signal) => launched.signal(signal));
@@ -95,11 +104,14 @@ async function supervise(
   if (!pid) return interruption ? statusOfSignal(interruption) : launched.status();
 
   let endedBy: NodeJS.Signals | undefined;
-  const end = (signal: NodeJS.Signals): void => {
-    if (launched.hasEnded() || !isShieldedFrom(pid, signal)) return launched.signal(signal);
+  const kill = (signal: NodeJS.Signals): void => {
+    if (launched.hasEnded()) return;
     endedBy ??= signal;
     signalIfAlive(pid, 'SIGKILL');
   };
+  const end = (signal: NodeJS.Signals): void =>
+    isShieldedFrom(pid, signal) ? kill(signal) : launched.signal(signal);
+  outputClosed?.addEventListener('abort', () => kill('SIGPIPE'));
   workspace.onSignals(ENDING_SIGNALS, end);
   started(pid);
   if (interruption) end(interruption);

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { jsonLines, tempDir, vkrun } from '../../support/cli.js';
@@ -62,5 +62,35 @@ test('spec writes a valid config, and overwrites none', () => {
   expect(vkrun(['spec'], { cwd })).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('already exists'),
+  });
+});
+
+test("runc's further flags are taken, and every command prints JSON", () => {
+  const { run } = under();
+  const cwd = bundleDir({ process: { user: { additionalGids: [5] } } }, { 'v.yaml': 'version: 1' });
+  const json = (...args: string[]) => JSON.parse(run([...args, '--json'], { cwd }).stdout);
+  const globals = ['--systemd-cgroup', '--rootless', 'auto'];
+  const { pid } = json(...globals, 'run', '-d', '--no-pivot', '--pid-file', 'pid', 'c');
+  expect(readFileSync(join(cwd, 'pid'), 'utf8')).toBe(String(pid));
+  expect(run(['exec', '-t', '-e', 'A=b', '-g', '6', 'c', 'getgroups(0, NULL) = 2']).status).toBe(0);
+  expect(run(['exec', 'c', '/bin/sh']).stderr).toContain('not a program');
+  expect(json('update', 'c', '--vki', 'v.yaml').status).toBe('running');
+  expect(json('kill', 'c', '-9').status).toBe('stopped');
+  expect(json('delete', 'c')).toEqual({ id: 'c', status: 'deleted' });
+});
+
+test('run --keep leaves the stopped container', () => {
+  const { run } = under();
+  const cwd = bundleDir({ annotations: { 'org.vkernel.script': 's' } }, { s: 'exit(7)' });
+  expect(run(['run', '--keep', 'c'], { cwd }).status).toBe(7);
+  expect(run(['logs', 'c']).stdout).toContain('exited with 7');
+});
+
+test('start says why a file is no program', () => {
+  const { run } = under();
+  run(['create', 'c'], { cwd: bundleDir({}, { 'rootfs/bin/app': '#!/bin/absent' }) });
+  expect(run(['start', 'c'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/ENOENT\n.*interpreter/),
   });
 });

@@ -51,7 +51,7 @@ describe('transitions', () => {
     if (to) await done;
     else
       await expect(done).rejects.toThrow(
-        from === 'gone' ? /does not exist/ : new RegExp(`(from|is) ${from}`),
+        from === 'gone' ? /does not exist/ : new RegExp(`(from|is|already) ${from}`),
       );
     expect(host.list().find(({ id }) => id === from)?.status ?? 'gone').toBe(to ?? from);
   });
