@@ -61,7 +61,6 @@ export class Cpu {
   enqueue(task: Task, reason: EnqueueReason): void {
     this.account();
     const { se } = task;
-    if (se.cpu && se.cpu !== this) se.migrations++;
     se.cpu = this;
     if (se.group?.cgroup !== task.cgroup) se.group = this.scheduler.groupOf(task.cgroup);
     this.queueOf(task).enqueue(task, reason);

@@ -60,7 +60,6 @@ export class SchedEntity {
   exitedThreadsNs = 0;
   voluntarySwitches = 0;
   involuntarySwitches = 0;
-  migrations = 0;
   /** When it was woken, until it gets a CPU; otherwise -1. */
   wokenAt = -1;
 
