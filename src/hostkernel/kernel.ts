@@ -6,6 +6,7 @@ import { Superblock } from './fs/superblock.js';
 import { KernelLog } from './log/kernel-log.js';
 import { DEFAULT_MACHINE, type Machine } from './machine.js';
 import { Memory } from './mm/memory.js';
+import { Pollers } from './poll/pollers.js';
 import { Random } from './random.js';
 import { Scheduler } from './sched/scheduler.js';
 import type { Call } from './syscalls/call.js';
@@ -43,6 +44,7 @@ export class Kernel {
   readonly pseudoFiles = new PseudoFiles();
   readonly sysctls = new Sysctls(this.pseudoFiles);
   readonly devices = stockDevices();
+  readonly pollers = new Pollers();
   readonly rootCgroup = new Cgroup('', undefined);
   /** Holds the inodes that no path leads to: pipes, sockets and the like. */
   readonly anonymousFs: Superblock;

@@ -125,7 +125,7 @@ export class Vki {
       policy,
       syscalls: new SyscallTable(policy, redirects, this.counters),
       ceiling: new Ceiling(policy.capabilities, this.counters),
-      files: new FileGuard(policy.files, tables, this.counters),
+      files: new FileGuard(policy, tables, this.counters),
     };
   }
 }

@@ -26,7 +26,7 @@ it('gives each call the verdict of its entry', () => {
     socket(AF_INET, SOCK_STREAM, 0) = 3
     socket(AF_INET6, SOCK_STREAM, 0) = -1 ENOSYS
     umask(077) = 022
-    arch_prctl(ARCH_SET_FS, 0x1000)
+    arch_prctl(ARCH_GET_FS, 0x1000)
     kexec_load(0, 0, NULL, 0) = -1 ENOSYS`);
   expect(calls.map(({ verdict }) => verdict)).toEqual([
     'allow',

@@ -6,6 +6,7 @@ import {
   S_IFDIR,
   S_IFLNK,
   S_IFMT,
+  S_IFREG,
   S_ISGID,
   S_IXGRP,
 } from '../../abi/constants/fs.js';
@@ -73,7 +74,8 @@ export function createIn(
     const made = failure ?? dentry.lookup(name) ?? 'ENOENT';
     return isErrno(made) ? made : { mount, dentry: made };
   }
-  if (mount.sb.type === 'devpts') return unsupported;
+  if (mount.sb.type === 'devpts' || (mount.sb.type === 'mqueue' && type !== S_IFREG))
+    return unsupported;
   return { mount, dentry: dentry.link(name, newInode(task, dentry.inode, spec)) };
 }
 

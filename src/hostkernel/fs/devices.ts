@@ -1,6 +1,7 @@
 /** Character devices, and the device cgroup's say in opening them. */
 import { S_IFCHR } from '../../abi/constants/fs.js';
 import type { Errno } from '../../abi/errno.js';
+import { UNMODELLED } from '../syscalls/call.js';
 import type { Cgroup } from '../task/cgroup.js';
 import type { Task } from '../task/task.js';
 import type { Inode } from './inode.js';
@@ -20,6 +21,9 @@ export const STANDARD_DEVICES = {
   tty: [5, 0],
 } as const;
 
+/** The master side of a new pseudo-terminal, of which only the opening is modelled. */
+export const PTMX = [5, 2] as const;
+
 /** The drivers of character devices, by device number. */
 export function stockDevices(): Map<number, Device> {
   const { null: nul, zero, full, random, urandom, tty } = STANDARD_DEVICES;
@@ -33,6 +37,7 @@ export function stockDevices(): Map<number, Device> {
     [urandom, () => noise],
     // No task has a controlling terminal.
     [tty, () => 'ENXIO'],
+    [PTMX, () => ({ read: () => UNMODELLED, write: () => UNMODELLED, poll: () => undefined })],
   ];
   return new Map(drivers.map(([numbers, driver]) => [makedev(...numbers), driver]));
 }

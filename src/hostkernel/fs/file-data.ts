@@ -12,7 +12,8 @@ export interface DataSource {
   read(): Uint8Array;
 }
 
-const EXTENT_SIZE = 64 * 1024;
+/** A page, which is what tmpfs counts holes in. */
+const EXTENT_SIZE = 4096;
 
 export class FileData {
   size: number;
@@ -58,6 +59,18 @@ export class FileData {
       else if (kept < node.getSize()) node.truncate(kept);
     }
     this.size = size;
+  }
+
+  /** Makes a range read as zeros. The pages that it covers whole become holes. */
+  punchHole(position: number, length: number): void {
+    this.copyUp();
+    for (const [index, node] of this.extents) {
+      const from = Math.max(position - index * EXTENT_SIZE, 0);
+      const to = Math.min(position + length - index * EXTENT_SIZE, EXTENT_SIZE);
+      const stored = Math.min(to, node.getSize()) - from;
+      if (to - from === EXTENT_SIZE) this.extents.delete(index);
+      else if (stored > 0) node.write(ZEROS, 0, stored, from);
+    }
   }
 
   /** The parts that have been written, in order, each with its position. */

@@ -4,7 +4,7 @@ import type { Errno } from '../../abi/errno.js';
 import { capable, nsCapable } from '../cred/capable.js';
 import type { Task } from '../task/task.js';
 import type { Dentry } from './dentry.js';
-import { makedev, STANDARD_DEVICES } from './devices.js';
+import { makedev, PTMX, STANDARD_DEVICES } from './devices.js';
 import { Inode } from './inode.js';
 import { newPseudoFs } from './pseudo/mount-source.js';
 import { isPseudoType, PSEUDO_TYPES, Superblock, type FsType } from './superblock.js';
@@ -61,6 +61,13 @@ export function newFilesystem(task: Task, type: FsType, options: string): Superb
   const root = sb.root.inode;
   if (type === 'tmpfs' || type === 'mqueue') root.mode = S_IFDIR | 0o1777;
   if (type === 'devtmpfs') addStandardDevices(sb.root);
+  if (type === 'devpts') {
+    const mode = parseInt(/\bptmxmode=([0-7]+)/.exec(options)?.[1] ?? '0', 8) & 0o777;
+    sb.root.link(
+      'ptmx',
+      Object.assign(new Inode(sb, S_IFCHR | mode, 0, 0), { rdev: makedev(...PTMX) }),
+    );
+  }
   if (type !== 'tmpfs') return sb;
   ({ fsuid: root.uid, fsgid: root.gid } = task.cred);
   for (const option of options.split(',').filter(Boolean)) {

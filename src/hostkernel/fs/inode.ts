@@ -33,6 +33,8 @@ export class Inode {
   contents: FileData | undefined;
   /** Made by O_TMPFILE without O_EXCL: it may be linked though it has no name. */
   linkable = false;
+  /** Some process has run it, and so may still. */
+  executed = false;
 
   constructor(
     readonly sb: Superblock,

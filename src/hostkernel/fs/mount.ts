@@ -1,5 +1,13 @@
 /** Mounts, mount namespaces, and the places that a path can lead to. */
-import { MS_NODEV, MS_NOEXEC, MS_NOSUID, MS_RDONLY } from '../../abi/constants/mount.js';
+import {
+  MS_NOATIME,
+  MS_NODEV,
+  MS_NODIRATIME,
+  MS_NOEXEC,
+  MS_NOSUID,
+  MS_RDONLY,
+  MS_STRICTATIME,
+} from '../../abi/constants/mount.js';
 import type { UserNamespace } from '../cred/user-namespace.js';
 import type { Dentry } from './dentry.js';
 import type { Superblock } from './superblock.js';
@@ -10,7 +18,9 @@ export interface Path {
   readonly dentry: Dentry;
 }
 
-export const PER_MOUNT_FLAGS = MS_RDONLY | MS_NOSUID | MS_NODEV | MS_NOEXEC;
+/** A mount with neither MS_NOATIME nor MS_STRICTATIME is `relatime`. */
+export const ATIME_FLAGS = MS_NOATIME | MS_NODIRATIME | MS_STRICTATIME;
+export const PER_MOUNT_FLAGS = MS_RDONLY | MS_NOSUID | MS_NODEV | MS_NOEXEC | ATIME_FLAGS;
 
 export class Mount {
   readonly id: number;

@@ -28,6 +28,10 @@ export interface FileOps {
   write?(io: Io, bytes: Uint8Array): Outcome;
   /** Returns the new position. A file without it is a stream, and gives ESPIPE. */
   seek?(file: OpenFile, offset: bigint, whence: number): bigint | Errno;
+  /** The POLL* bits that hold, or undefined if unknown. A file without it is always ready. */
+  poll?(task: Task, file: OpenFile): number | undefined;
+  /** The virtual time at which it becomes ready by itself. */
+  readyAt?(now: number): number;
   release?(file: OpenFile): void;
 }
 
@@ -35,6 +39,8 @@ export interface FileOps {
 export class OpenFile {
   /** Exact, since lseek takes any 63-bit offset. */
   position = 0n;
+  /** In a directory, the names still to be listed from `position`. Entries made since are passed over. */
+  cursor: { readonly position: number; readonly names: readonly string[] } | undefined;
   /** How many descriptors refer to it. */
   references = 0;
 
@@ -65,6 +71,11 @@ export class OpenFile {
     return mode === O_WRONLY || mode === O_RDWR;
   }
 
+  /** FMODE_PREAD: it can be read and written at an offset, which a file of no type cannot. */
+  get isPositional(): boolean {
+    return this.ops.seek !== undefined && this.inode.type !== 0;
+  }
+
   get nonBlocking(): boolean {
     return (this.flags & O_NONBLOCK) !== 0;
   }
@@ -85,4 +96,11 @@ export function anonymousPath(task: Task, kind: string, mode: number): Path {
   const inode = new Inode(task.kernel.anonymousFs, mode, task.cred.fsuid, task.cred.fsgid);
   inode.nlink = 1;
   return new Mount(new Dentry(`${kind}:[${inode.ino}]`, undefined, inode), 0, kind).rootPath;
+}
+
+/** anon_inode_getfile: a file of no type, which /proc shows as `anon_inode:NAME`. */
+export function anonymousInode({ kernel }: Task, name: string): Path {
+  const path = anonymousPath(kernel.init, 'anon_inode', 0o600);
+  path.dentry.name = `anon_inode:${name}`;
+  return path;
 }

@@ -5,6 +5,7 @@ import {
   O_APPEND,
   O_CLOEXEC,
   O_CREAT,
+  O_DIRECT,
   O_DIRECTORY,
   O_EXCL,
   O_NOATIME,
@@ -31,7 +32,7 @@ import type { Task } from '../task/task.js';
 import { truncateFile } from './attributes.js';
 import { createIn, mayLookUpNew, newInode } from './create.js';
 import { Dentry } from './dentry.js';
-import { mayOpenDevice, openDevice } from './devices.js';
+import { openDevice } from './devices.js';
 import type { Inode } from './inode.js';
 import type { Path } from './mount.js';
 import { OpenFile, type FileOps } from './open-file.js';
@@ -90,12 +91,20 @@ export function openFound(
   const ops =
     (truncates ? wantWrite() : undefined) ??
     mayOpen(task, path, created ? 0 : modeMask(flags), flags) ??
-    (writes ? wantWrite() : undefined) ??
+    (writes ? (mayChangeText(task, inode) ?? wantWrite()) : undefined) ??
     securityPath(task, path, openAccess(flags)) ??
+    (truncates ? mayChangeText(task, inode) : undefined) ??
     fileOps(task, inode, flags);
   if (isErrno(ops)) return ops;
+  const file = new OpenFile(path, keptFlags, ops);
+  // No filesystem here can bypass its cache. Linux finds that out last, with the file open.
+  if (flags & O_DIRECT) {
+    file.references++;
+    file.put();
+    return 'EINVAL';
+  }
   if (truncates) truncateFile(task, inode, 0);
-  return new OpenFile(path, keptFlags, ops);
+  return file;
 }
 
 /** What file rules must allow for an open: AppArmor's aa_map_file_to_perms. */
@@ -123,6 +132,14 @@ export function lookupExecutable(task: Task, arg: PathArg, options?: LookupOptio
   if (inode.isSymlink) return 'ELOOP';
   if (!inode.isRegular || isNoExec(path)) return 'EACCES';
   return inodePermission(task, path, MAY_EXEC) ?? (inode.writers > 0 ? 'ETXTBSY' : path);
+}
+
+/** get_write_access: the file of a program that is running cannot be written. */
+export function mayChangeText({ kernel }: Task, inode: Inode): Errno | undefined {
+  if (!inode.executed) return undefined;
+  const tasks = [...kernel.init.pidNamespace.tasks.values()];
+  const runs = tasks.some(({ exited, group }) => !exited && group.exe?.dentry.inode === inode);
+  return runs ? 'ETXTBSY' : undefined;
 }
 
 /** path_noexec */
@@ -183,7 +200,7 @@ function openTmpfile(task: Task, directory: Path, { flags, mode }: OpenHow): Ope
     inodePermission(task, directory, MAY_WRITE | MAY_EXEC);
   if (refusal) return refusal;
   const { mount, dentry: parent } = directory;
-  if (mount.sb.isPseudo || mount.sb.type === 'devpts') return 'EOPNOTSUPP';
+  if (mount.sb.isPseudo || ['devpts', 'mqueue'].includes(mount.sb.type)) return 'EOPNOTSUPP';
   const inode = newInode(task, parent.inode, { mode: S_IFREG | mode });
   inode.linkable = !(flags & O_EXCL);
   const dentry = new Dentry(`#${inode.ino}`, parent, inode);
@@ -201,7 +218,6 @@ function mayOpen(task: Task, path: Path, mask: number, flags: number): Errno | u
   if (isDevice && (path.mount.flags & MS_NODEV || inode.sb.userNamespace.parent)) return 'EACCES';
   return (
     inodePermission(task, path, mask) ??
-    (isDevice ? mayOpenDevice(task, inode) : undefined) ??
     (flags & O_NOATIME && !ownerOrCapable(task, inode) ? 'EPERM' : undefined)
   );
 }

@@ -7,6 +7,7 @@ import { capableQuietly, nsCapable } from '../cred/capable.js';
 import { inGroup } from '../cred/cred.js';
 import type { Task } from '../task/task.js';
 import type { Dentry } from './dentry.js';
+import { mayOpenDevice } from './devices.js';
 import type { Inode } from './inode.js';
 import type { Path } from './mount.js';
 import type { NewName } from './text.js';
@@ -24,8 +25,17 @@ export function inodePermission(
 ): Errno | undefined {
   const { inode } = path.dentry;
   const stored = inode.isRegular || inode.isDirectory || inode.isSymlink;
-  if (mask & MAY_WRITE && stored && inode.sb.readOnly) return 'EROFS';
-  return task.kernel.text.generic_permission(task, path, mask, access ? { access } : undefined);
+  if (mask & MAY_WRITE) {
+    const readOnly = stored && inode.sb.readOnly && task.kernel.text.mnt_want_write(task, path);
+    if (readOnly || inode.pseudo?.node.immutable) return readOnly || 'EPERM';
+  }
+  const refusal = task.kernel.text.generic_permission(
+    task,
+    path,
+    mask,
+    access ? { access } : undefined,
+  );
+  return refusal ?? (mask & (MAY_READ | MAY_WRITE) ? mayOpenDevice(task, inode) : undefined);
 }
 
 /** The security_path_* hooks: asks the file rules alone. */

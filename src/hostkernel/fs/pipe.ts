@@ -1,10 +1,13 @@
 /** Pipes and FIFOs, with Linux's ring of page-sized buffers. */
 import { O_ACCMODE, O_NONBLOCK, O_RDONLY, O_WRONLY } from '../../abi/constants/fs.js';
+import { POLLERR, POLLHUP } from '../../abi/constants/poll.js';
 import { SIGPIPE } from '../../abi/constants/signal.js';
 import type { Errno } from '../../abi/errno.js';
+import { READABLE, WRITABLE } from '../poll/readiness.js';
 import type { Outcome } from '../syscalls/call.js';
 import { Blocked, WaitQueue } from '../syscalls/wait.js';
 import { sendSignal } from '../task/signal.js';
+import type { Task } from '../task/task.js';
 import type { Inode } from './inode.js';
 import type { FileOps, Io, OpenFile } from './open-file.js';
 
@@ -22,6 +25,8 @@ export class Pipe implements FileOps {
   slots = 16;
   readers = 0;
   writers = 0;
+  /** False for a FIFO that no writer has opened yet, whose reader sees no hang-up. */
+  hadWriter = true;
   /** Tasks that sleep in open until the other end is opened. */
   readonly opening = new WaitQueue();
   private readonly readable = new WaitQueue();
@@ -37,6 +42,7 @@ export class Pipe implements FileOps {
   attach(flags: number): this {
     if ((flags & O_ACCMODE) !== O_WRONLY) this.readers++;
     if ((flags & O_ACCMODE) !== O_RDONLY) this.writers++;
+    this.hadWriter ||= this.writers > 0;
     this.opening.wakeAll();
     return this;
   }
@@ -88,6 +94,14 @@ export class Pipe implements FileOps {
     );
   }
 
+  poll(_task: Task, { readable, writable }: OpenFile): number {
+    const filled = this.buffers.length;
+    const asReader =
+      (filled > 0 ? READABLE : 0) | (this.writers === 0 && this.hadWriter ? POLLHUP : 0);
+    const asWriter = (filled < this.slots ? WRITABLE : 0) | (this.readers === 0 ? POLLERR : 0);
+    return (readable ? asReader : 0) | (writable ? asWriter : 0);
+  }
+
   release(file: OpenFile): void {
     if (file.readable) this.readers--;
     if (file.writable) this.writers--;
@@ -112,7 +126,9 @@ export function openFifo(inode: Inode, flags: number): Pipe | Errno {
   const mode = flags & O_ACCMODE;
   if (mode === O_ACCMODE) return 'EINVAL';
   const noReader = mode === O_WRONLY && !inode.pipe?.readers && inode.sb.type !== 'anon';
-  return noReader && flags & O_NONBLOCK ? 'ENXIO' : (inode.pipe ??= new Pipe()).attach(flags);
+  if (noReader && flags & O_NONBLOCK) return 'ENXIO';
+  inode.pipe ??= Object.assign(new Pipe(), { hadWriter: false });
+  return inode.pipe.attach(flags);
 }
 
 /** Where the open of a FIFO sleeps, if it has to wait for the other end. */

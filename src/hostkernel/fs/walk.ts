@@ -91,6 +91,8 @@ export function checkName(name: string | undefined, allowEmpty = false): Errno |
 export class Walk {
   private root: Path;
   private linksFollowed = 0;
+  /** Linux looks its root up only when it needs it, and until then every jump there crosses a mount. */
+  private knowsRoot = false;
 
   constructor(
     private readonly task: Task,
@@ -104,6 +106,7 @@ export class Walk {
   begin({ dirfd, name }: PathArg, allowEmpty = false): LastComponent | Errno {
     const invalid = checkName(name, allowEmpty);
     if (invalid || name === undefined) return invalid ?? 'EFAULT';
+    this.knowsRoot = name.startsWith('/') || (this.resolve & SCOPED) !== 0;
     if (name.startsWith('/') && !(this.resolve & RESOLVE_IN_ROOT)) {
       return this.toLast(this.root, name);
     }
@@ -149,6 +152,8 @@ export class Walk {
     const to = linkTarget(this.task, link.dentry.inode);
     if (isErrno(to)) return to;
     if ('text' in to) {
+      if (to.text.startsWith('/') && this.resolve & RESOLVE_NO_XDEV && !this.knowsRoot)
+        return 'EXDEV';
       const start = to.text.startsWith('/') ? this.crossTo(link, this.root) : last.directory;
       return isErrno(start) ? start : this.toLast(start, to.text);
     }
@@ -175,6 +180,7 @@ export class Walk {
 
   /** follow_dotdot: `..` stops at the root, and leaves a mount by way of its mountpoint. */
   private parentOf(path: Path): Path | Errno {
+    this.knowsRoot = true;
     for (let at: Path | undefined = path; at; at = at.mount.mountpoint) {
       if (samePath(at, this.root)) break;
       if (at.dentry === at.mount.root) continue;

@@ -7,7 +7,15 @@ import type { Io } from '../fs/open-file.js';
 import { UNMODELLED, type Outcome } from '../syscalls/call.js';
 import type { Task } from '../task/task.js';
 import { ANY_V4, emptyAddress, isV4, type Address, type GivenAddress } from './address.js';
-import { isLoopback, isPortTaken, isV6Only, isWildcard, receiversAt, takePort } from './ports.js';
+import {
+  freePort,
+  isLoopback,
+  isPortTaken,
+  isV6Only,
+  isWildcard,
+  receiversAt,
+  takePort,
+} from './ports.js';
 import {
   DEFAULT_BUFFER,
   queueConnection,
@@ -86,7 +94,9 @@ function connectTcp(io: Io, socket: Socket, address: GivenAddress): Outcome {
   if (address.family === AF_UNSPEC) return socket.state === 'unconnected' ? 0 : UNMODELLED;
   if (socket.connecting) {
     socket.connecting = false;
-    return socket.state === 'connected' ? 0 : (socket.takeError() ?? 'ECONNABORTED');
+    return socket.state === 'connected'
+      ? 0
+      : disconnect(socket, socket.takeError() ?? 'ECONNABORTED');
   }
   if (socket.state !== 'unconnected') return 'EISCONN';
   const to = route(socket, address);
@@ -102,10 +112,21 @@ function connectTcp(io: Io, socket: Socket, address: GivenAddress): Outcome {
     server.remote = { ...socket.local, family: server.kind.family };
     socket.remote = to;
   }
-  if (!io.file.nonBlocking) return listener ? 0 : 'ECONNREFUSED';
+  socket.readShut = socket.writeShut = !listener;
+  if (!listener && !socket.local.port) {
+    socket.formerLocal = { ...sourceFor(socket, to), port: freePort(io.call.task, socket) ?? 0 };
+  }
+  if (!io.file.nonBlocking) return listener ? 0 : disconnect(socket, 'ECONNREFUSED');
   socket.connecting = true;
   socket.error = listener ? undefined : 'ECONNREFUSED';
   return 'EINPROGRESS';
+}
+
+/** tcp_disconnect: once a failed connect has been reported, the socket may try again. */
+function disconnect(socket: Socket, failure: Errno): Errno {
+  socket.readShut = socket.writeShut = false;
+  socket.formerLocal &&= { ...socket.formerLocal, host: socket.local.host };
+  return failure;
 }
 
 function connectUdp({ call }: Io, socket: Socket, address: GivenAddress): Outcome {

@@ -31,10 +31,14 @@ export function takePort(
   host: string,
   wanted: number,
 ): Errno | undefined {
+  const { bound } = socket.net;
+  for (const other of bound) {
+    if ((other.lingersUntil ?? Infinity) <= task.kernel.scheduler.now) bound.delete(other);
+  }
   const port = wanted || freePort(task, socket);
   if (!port || isPortTaken(socket, host, port)) return 'EADDRINUSE';
   socket.local = { ...socket.local, host, port };
-  socket.net.bound.add(socket);
+  bound.add(socket);
   return undefined;
 }
 
@@ -71,7 +75,7 @@ function covers(socket: Socket, bound: string, host: string): boolean {
   return bound === host || (bound === ANY_V4 && isV4(host));
 }
 
-function freePort(task: Task, socket: Socket): number | undefined {
+export function freePort(task: Task, socket: Socket): number | undefined {
   const limit = (index: number): number =>
     socket.net.setting('net.ipv4.ip_local_port_range', index);
   const count = limit(1) - limit(0) + 1;

@@ -4,13 +4,14 @@ import { SO_SNDBUF, SOL_SOCKET } from '../../abi/constants/sockopt.js';
 import type { Errno } from '../../abi/errno.js';
 import type { Cred } from '../cred/cred.js';
 import type { Inode } from '../fs/inode.js';
-import type { FileOps, Io } from '../fs/open-file.js';
+import { type FileOps, type Io, type OpenFile } from '../fs/open-file.js';
 import type { Outcome } from '../syscalls/call.js';
 import { WaitQueue } from '../syscalls/wait.js';
 import type { Pid } from '../task/pid-namespace.js';
 import type { Task } from '../task/task.js';
 import { emptyAddress, type Address, type GivenAddress } from './address.js';
 import type { NetNamespace } from './net-namespace.js';
+import { socketReadiness } from './poll.js';
 import { receive, send } from './transfer.js';
 
 export interface SocketKind {
@@ -49,10 +50,16 @@ export interface Identity {
 /** net.core.wmem_default, and the most that an unprivileged task may ask for. */
 export const DEFAULT_BUFFER = 212_992;
 
+const TIME_WAIT_NS = 60e9;
+
 export class Socket implements FileOps {
   state: 'unconnected' | 'listening' | 'connected' = 'unconnected';
   closed = false;
+  /** TIME_WAIT: it closed its TCP connection first, and holds its port until this virtual time. */
+  lingersUntil: number | undefined;
   local: Address;
+  /** What a refused connect took and gave back. It shows until the socket has another port. */
+  formerLocal: Address | undefined;
   remote: Address | undefined;
   /** The other end of a connection, or of a connected Unix datagram socket. */
   peer: Socket | undefined;
@@ -132,6 +139,10 @@ export class Socket implements FileOps {
     return send(io, this, { bytes, flags: 0 });
   }
 
+  poll(): number | undefined {
+    return socketReadiness(this);
+  }
+
   /** `unaccepted`: it is closed because its listener is. */
   close(unaccepted = false): void {
     this.closed = true;
@@ -142,15 +153,22 @@ export class Socket implements FileOps {
     const { peer } = this;
     if (!peer || this.isDatagram) return;
     const reset = unaccepted || this.inbox.length > 0;
-    if (reset) peer.error = 'ECONNRESET';
+    const isTcp = this.kind.family !== AF_UNIX;
+    if (reset && !this.isFinished) peer.error = isTcp && this.writeShut ? 'EPIPE' : 'ECONNRESET';
     peer.readShut = true;
     // TCP learns that nobody is reading only from the answer to its next segment.
-    peer.writeShut ||= reset || this.kind.family === AF_UNIX;
+    peer.writeShut ||= reset || !isTcp;
     peer.wakeAll();
   }
 
-  release(): void {
+  release({ inode }: OpenFile): void {
+    const { peer } = this;
+    const isFirst =
+      peer !== undefined && !peer.closed && !peer.writeShut && this.inbox.length === 0;
     this.close();
+    if (!isFirst || this.kind.family === AF_UNIX) return;
+    this.lingersUntil = inode.sb.kernel.scheduler.now + TIME_WAIT_NS;
+    this.net.bound.add(this);
   }
 
   stopListening(): void {

@@ -49,7 +49,9 @@ export function receive(io: Io, socket: Socket, wanted: Incoming): Outcome {
     return socket.takeError() ?? (socket.readShut ? 0 : 'ENOTCONN');
   }
   // A stream gives up its data before its error, and any other socket its error first.
-  const error = isStream && socket.inbox.length > 0 ? undefined : socket.takeError();
+  // EPIPE is a reset that came after the other end had finished, which a reader never hears of.
+  const keepsError = isStream && (socket.inbox.length > 0 || socket.error === 'EPIPE');
+  const error = keepsError ? undefined : socket.takeError();
   if (error) return error;
   const dontWait = io.file.nonBlocking || wanted.flags & MSG_DONTWAIT;
   const short = isStream && wanted.flags & MSG_WAITALL && socket.inboxBytes < wanted.count;
@@ -78,13 +80,16 @@ function sendStream(io: Io, socket: Socket, message: Outgoing, sent: number): Ou
   const { peer } = socket;
   const isTcp = socket.kind.family !== AF_UNIX;
   const error = isTcp && !sent ? socket.takeError() : undefined;
-  if (error) return error;
+  if (error && error !== 'EPIPE') return error;
   if (!peer || socket.writeShut) {
     if (!sent && !(flags & MSG_NOSIGNAL)) sendSignal(io.call.task, SIGPIPE);
     return sent || 'EPIPE';
   }
-  if (peer.closed) {
-    socket.writeShut = bytes.length > 0;
+  // An end that has closed, or shut both ways, answers data with a reset.
+  if (bytes.length > 0 && (peer.closed || (isTcp && peer.readShut && peer.writeShut))) {
+    socket.writeShut = true;
+    socket.error = 'EPIPE';
+    peer.error = 'ECONNRESET';
     return bytes.length;
   }
   const piece = bytes.subarray(sent, sent + Math.max(socket.sendBuffer - peer.inboxBytes, 0));

@@ -50,8 +50,14 @@ function bind(task: Task, socket: Socket, address: GivenAddress): Errno | undefi
   }
   socket.inode = made.dentry.inode;
   socket.inode.socket = socket;
-  socket.local = { ...socket.local, path };
+  setName(socket, path);
   return undefined;
+}
+
+/** A socket may be named after it has connected, and its peer then sees the name. */
+function setName(socket: Socket, path: string): void {
+  socket.local = { ...socket.local, path };
+  if (socket.peer?.peer === socket) socket.peer.remote = socket.local;
 }
 
 function autobind(task: Task, socket: Socket): undefined {
@@ -62,7 +68,7 @@ function autobind(task: Task, socket: Socket): undefined {
 
 function bindAbstract(socket: Socket, path: string): Errno | undefined {
   if (findAbstract(socket, path)) return 'EADDRINUSE';
-  socket.local = { ...socket.local, path };
+  setName(socket, path);
   socket.net.bound.add(socket);
   return undefined;
 }

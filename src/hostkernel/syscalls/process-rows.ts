@@ -8,15 +8,20 @@ import { utsRows } from './namespace/uts.js';
 import { messageRows } from './net/messages.js';
 import { optionRows } from './net/options.js';
 import { socketRows } from './net/sockets.js';
+import { epollRows } from './poll/epoll.js';
+import { eventFileRows } from './poll/event-files.js';
+import { selectRows } from './poll/select.js';
 import { cloneRows } from './process/clone.js';
 import { execRows } from './process/exec.js';
 import { pidRows } from './process/ids.js';
 import { inspectRows } from './process/inspect.js';
 import { limitRows } from './process/limits.js';
 import { prctlRows } from './process/prctl.js';
+import { threadRows } from './process/thread.js';
 import { waitRows } from './process/wait.js';
 import type { SyscallRow } from './row.js';
 import { actionRows } from './signal/actions.js';
+import { alarmRows } from './signal/alarm.js';
 import { killRows } from './signal/kill.js';
 import { pidfdRows } from './signal/pidfd.js';
 import { privilegedRows } from './system/privileged.js';
@@ -32,18 +37,23 @@ export const processRows: readonly SyscallRow[] = [
   limitRows,
   prctlRows,
   inspectRows,
+  threadRows,
   idRows,
   groupRows,
   capabilityRows,
   killRows,
   pidfdRows,
   actionRows,
+  alarmRows,
   unshareRows,
   setnsRows,
   utsRows,
   socketRows,
   messageRows,
   optionRows,
+  selectRows,
+  epollRows,
+  eventFileRows,
   privilegedRows,
   setTimeRows,
   randomRows,

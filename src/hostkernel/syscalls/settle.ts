@@ -5,14 +5,17 @@ import { Blocked } from './wait.js';
 
 export function settle(call: Call, outcome: Outcome): Call {
   const { task, kernel } = call;
+
   if (outcome instanceof Blocked && !task.exited) {
     call.blocked = outcome;
     outcome.queue?.waiters.add(task);
     kernel.scheduler.block(task, outcome.timeoutNs);
+    kernel.pollers.recheck();
     return call;
   }
   call.returned = outcome instanceof Blocked ? NO_RETURN : outcome;
   task.call = undefined;
+  kernel.pollers.recheck();
   for (const observer of kernel.observers) observer.syscall?.(call);
   return call;
 }

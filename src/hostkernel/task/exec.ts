@@ -48,7 +48,9 @@ function beginNewExec(task: Task, program: Path): void {
   unshareFiles(task);
   task.files.closeOnExec();
   resetHandlers(group);
+  task.signalStack = task.rseq = undefined;
   group.exe = program;
+  program.dentry.inode.executed = true;
   group.hasExeced = true;
   group.exitSignal = SIGCHLD;
   // would_dump: what the user may not read, it may not find in a core dump either.

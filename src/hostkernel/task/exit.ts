@@ -1,6 +1,7 @@
 /** The end of a task: exit, the zombie that it leaves, and its release. */
 import { SA_NOCLDWAIT, SIG_IGN, SIGCHLD, SIGKILL } from '../../abi/constants/signal.js';
 import { abandonSyscall } from '../syscalls/settle.js';
+import { setAlarm } from './alarm.js';
 import { checkForRelease } from './cgroup-release.js';
 import { detachPids, type PidNamespace } from './pid-namespace.js';
 import { signalProcess } from './signal.js';
@@ -22,7 +23,9 @@ export function exitTask(task: Task, status: ExitStatus): void {
   task.fs.release();
   if (task !== group.leader) detachPids(task);
   checkForRelease(task, task.cgroup);
+  kernel.pollers.recheck();
   if (!last) return;
+  if (group.alarm) setAlarm(group, undefined);
   if (group.isInit) zapPidNamespace(task.pidNamespace);
   reparentChildren(group);
   notifyParent(group);

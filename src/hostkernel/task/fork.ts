@@ -58,6 +58,7 @@ export function forkTask(parent: Task, options: ForkOptions): Task | Errno {
   // Nothing can fail from here on, so only now are references taken.
   if (flags & CLONE_FS) fs.share();
   child.files = flags & CLONE_FILES ? parent.files.share() : parent.files.copy();
+  if (!(flags & CLONE_VM)) ({ signalStack: child.signalStack, rseq: child.rseq } = parent);
   attachPids(child, pids);
   for (const namespace of pidNamespace.lineage) namespace.lastPid = child.pidIn(namespace);
   joinFamily(parent, child, options);

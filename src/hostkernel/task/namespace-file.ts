@@ -47,6 +47,7 @@ export function namespacesOf({ namespaces, cred, pidNamespace }: Task): Namespac
 
 export class NamespaceFile implements PseudoFile {
   readonly mode = 0o444;
+  readonly immutable = true;
 
   /** `holds` has just the one namespace of `kind`. */
   constructor(

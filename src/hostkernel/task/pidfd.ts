@@ -1,11 +1,16 @@
 /** Descriptors that stand for a process. */
 import { O_RDWR } from '../../abi/constants/fs.js';
-import { anonymousPath, OpenFile, type FileOps } from '../fs/open-file.js';
+import { anonymousInode, OpenFile, type FileOps } from '../fs/open-file.js';
+import { READABLE } from '../poll/readiness.js';
 import type { Task } from './task.js';
 import type { ThreadGroup } from './thread-group.js';
 
 export class Pidfd implements FileOps {
   constructor(readonly group: ThreadGroup) {}
+
+  poll(): number {
+    return this.group.threads.size === 0 ? READABLE : 0;
+  }
 
   read(): 'EINVAL' {
     return 'EINVAL';
@@ -14,8 +19,7 @@ export class Pidfd implements FileOps {
 
 /** pidfd_create. `fd` must be free. */
 export function installPidfd(task: Task, fd: number, group: ThreadGroup, flags = 0): number {
-  const path = anonymousPath(task.kernel.init, 'anon_inode', 0o600);
-  path.dentry.name = 'anon_inode:[pidfd]';
+  const path = anonymousInode(task, '[pidfd]');
   return task.files.install(fd, new OpenFile(path, O_RDWR | flags, new Pidfd(group)), true);
 }
 

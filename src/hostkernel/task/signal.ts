@@ -54,7 +54,8 @@ const STOPPING = signalSet(SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU);
 const IGNORED_BY_DEFAULT = signalSet(SIGCHLD, SIGCONT, SIGURG, SIGWINCH);
 
 /** A handler ends these sleeps, and any with a timeout, in spite of SA_RESTART. */
-const NEVER_RESTARTED = new Set(['pause', 'rt_sigsuspend', 'rt_sigtimedwait']);
+const NEVER_RESTARTED =
+  /^(pause|rt_sigsuspend|rt_sigtimedwait|p?poll|select|pselect6|epoll_p?wait2?)$/;
 
 /** Signals one thread, with no permission check. Without a sender it is from the kernel. */
 export function sendSignal(task: Task, signal: number, sender?: Task): void {
@@ -159,7 +160,7 @@ function act(task: Task, signal: number): void {
       group.actions.set(signal, { ...action, handler: BigInt(SIG_DFL) });
     }
     const restartable =
-      call?.blocked?.timeoutNs === undefined && !NEVER_RESTARTED.has(call?.name ?? '');
+      call?.blocked?.timeoutNs === undefined && !NEVER_RESTARTED.test(call?.name ?? '');
     if (!(action.flags & SA_RESTART && restartable)) wakeUp(task, 'signal');
     return;
   }

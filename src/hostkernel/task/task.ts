@@ -45,6 +45,9 @@ export class Task {
   blockedSignals: SignalSet;
   /** The signals sent to this thread alone that it has not yet taken. */
   pending: SignalSet = 0n;
+  /** What sigaltstack and rseq have registered. */
+  signalStack: Readonly<Record<'ss_sp' | 'ss_flags' | 'ss_size', number>> | undefined;
+  rseq: { readonly address: number; readonly signature: number } | undefined;
   /** PR_SET_PDEATHSIG */
   parentDeathSignal = 0;
   /** set*uid took it past its new user's RLIMIT_NPROC, which the next execve reports. */

@@ -1,6 +1,7 @@
 import { SIGCHLD } from '../../abi/constants/signal.js';
 import type { Path } from '../fs/mount.js';
 import { WaitQueue } from '../syscalls/wait.js';
+import type { Alarm } from './alarm.js';
 import type { Pid } from './pid-namespace.js';
 import { DEFAULT_RLIMITS, type Rlimit } from './rlimits.js';
 import type { SignalAction, SignalSet } from './signal.js';
@@ -32,6 +33,8 @@ export class ThreadGroup {
   /** The signal that stopped or continued it, until its parent has been told by a wait. */
   unreported: number | undefined;
   pending: SignalSet = 0n;
+  /** Changed only through `setAlarm`. */
+  alarm: Alarm | undefined;
 
   processGroup: Pid;
   session: Pid;

@@ -24,7 +24,7 @@ const INERT = ['nosuid', 'noexec', 'nodev'];
 export const DOCKER_MOUNTS: readonly MountSpec[] = [
   { destination: '/proc', type: 'proc', options: INERT },
   { destination: '/dev', type: 'tmpfs', options: ['nosuid', 'mode=755'] },
-  { destination: '/dev/pts', type: 'devpts', options: ['nosuid', 'noexec'] },
+  { destination: '/dev/pts', type: 'devpts', options: ['nosuid', 'noexec', 'ptmxmode=0666'] },
   { destination: '/dev/shm', type: 'tmpfs', source: 'shm', options: INERT },
   { destination: '/dev/mqueue', type: 'mqueue', options: INERT },
   { destination: '/sys', type: 'sysfs', options: [...INERT, 'ro'] },
@@ -104,8 +104,8 @@ function newMount(task: Task, spec: MountSpec): Mount {
     spec.origin,
   );
   const flags = mountFlags(spec.options);
-  // Only a filesystem of the container's own is read-only in itself.
-  sb.readOnly = !sb.isPseudo && (flags & MS_RDONLY) !== 0;
+  // Only a filesystem of the container's own is read-only in itself. Its network has its own sysfs.
+  sb.readOnly = (!sb.isPseudo || type === 'sysfs') && (flags & MS_RDONLY) !== 0;
   return new Mount(sb.root, flags, spec.source ?? spec.type);
 }
 
@@ -144,14 +144,6 @@ function mountpoint(task: Task, { destination, origin }: MountSpec, isDirectory:
   return path;
 }
 
-const DEV_LINKS = {
-  fd: '/proc/self/fd',
-  stdin: '/proc/self/fd/0',
-  stdout: '/proc/self/fd/1',
-  stderr: '/proc/self/fd/2',
-  ptmx: 'pts/ptmx',
-};
-
 function fillDev(task: Task): void {
   const { dentry } = makeDirectories(task, '/dev');
   addStandardDevices(dentry);
@@ -160,6 +152,15 @@ function fillDev(task: Task): void {
     addNode(task, `/dev/${name}`, S_IFLNK | 0o777).dentry.inode.target = target;
   }
 }
+
+const DEV_LINKS = {
+  ptmx: 'pts/ptmx',
+  fd: '/proc/self/fd',
+  stdin: '/proc/self/fd/0',
+  stdout: '/proc/self/fd/1',
+  stderr: '/proc/self/fd/2',
+  core: '/proc/kcore',
+};
 
 function find(task: Task, name: string): Path | undefined {
   const path = lookupPath(task, { dirfd: AT_FDCWD, name });

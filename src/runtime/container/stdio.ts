@@ -19,7 +19,8 @@ export class Console {
     for (const [fd, pipe] of pipes.entries()) {
       const path = anonymousPath(task, 'pipe', S_IFIFO | 0o600);
       const flags = fd === 0 ? O_RDONLY : O_WRONLY;
-      path.dentry.inode.pipe = pipe;
+      // runc gives the pipes to the process's user, and leaves their group.
+      Object.assign(path.dentry.inode, { pipe, gid: 0 });
       task.files.install(fd, new OpenFile(path, flags, pipe.attach(flags)), false);
     }
   }

@@ -44,6 +44,7 @@ export function mergeAppArmor(policy: Policy, profile: AppArmorPolicy): Policy {
     ...policy,
     capabilities: withhold(policy.capabilities, profile.withheld),
     files: mergeRuleSets(policy.files, profile.files),
+    hasAppArmor: true,
     network: mergeRuleSets(policy.network, profile.network),
     mounts: mergeRuleSets(policy.mounts, profile.mounts),
   };

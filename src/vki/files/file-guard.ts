@@ -1,31 +1,40 @@
 /** Holds a container's file accesses against its rules. */
-import { accessLetters, Access, type AccessMask } from '../../abi/access.js';
+import { accessLetters, type AccessMask } from '../../abi/access.js';
 import type { Errno } from '../../abi/errno.js';
-import { ruledName } from '../../hostkernel/fs/d-path.js';
+import { pathName, ruledName } from '../../hostkernel/fs/d-path.js';
 import type { Path } from '../../hostkernel/fs/mount.js';
 import type { Intent, NewName, RecordedUse } from '../../hostkernel/fs/text.js';
 import type { Task } from '../../hostkernel/task/task.js';
 import type { Counters } from '../counters.js';
 import { decideFile, type FileDenial } from '../policy/files.js';
-import type { FileRule, RuleSet } from '../policy/policy.js';
+import { type FileRule, type Policy, type RuleSet } from '../policy/policy.js';
 import type { InodeTables } from './inode-tables.js';
 import { IOP_VK_DIRECTORY, IOP_VK_FILE } from './sensitive-bits.js';
 
 export class FileGuard {
+  private readonly ruleSet: RuleSet<FileRule>;
   private readonly allowsByDefault: boolean;
+  /**
+   * Whether a hard link may give no access that its target lacks, as in AppArmor. A vKI that only
+   * denies lets the link be made, since its denials follow the file there.
+   */
+  private readonly limitsLinks: boolean;
 
   constructor(
-    private readonly ruleSet: RuleSet<FileRule>,
+    { files, hasAppArmor }: Policy,
+
     readonly tables: InodeTables,
     private readonly counters: Counters,
   ) {
-    this.allowsByDefault = ruleSet.default === 'allow';
+    this.ruleSet = files;
+    this.allowsByDefault = files.default === 'allow';
+    this.limitsLinks = hasAppArmor === true || !this.allowsByDefault;
   }
 
   check(task: Task, path: Path, { access, newName }: Intent): Errno | undefined {
     const { inode } = path.dentry;
     const marked = (inode.opflags & (newName ? IOP_VK_DIRECTORY : IOP_VK_FILE)) !== 0;
-    if (!marked && this.allowsByDefault) return undefined;
+    if (!marked && this.allowsByDefault && !newName?.linkTo) return undefined;
     // Pipes and sockets have no path for a rule to name.
     if (access === 0 || inode.sb.type === 'anon') return undefined;
     if (newName) return this.checkNewName(task, path, access, newName);
@@ -62,7 +71,7 @@ export class FileGuard {
       path: ruledName(directory) + leaf,
       access,
       isOwner: made.uid === task.cred.fsuid,
-      linkTo: access === Access.LINK && made.linkTo ? ruledName(made.linkTo) : undefined,
+      linkTo: this.limitsLinks && made.linkTo ? pathName(made.linkTo).name : undefined,
     };
     const past = this.tables.lastingNames(directory.dentry.inode).map((name) => name + leaf);
     return this.checkName(task, use) ?? this.checkPast(task, use, past);

@@ -27,10 +27,14 @@ export class FileMatcher {
     return decideFile(this.ruleSet, this.matching(path), access, isOwner);
   }
 
-  /** aa_path_link: the new name needs `l`, and may give no access that the target lacks. */
+  /**
+   * aa_path_link: the new name needs `l`, and may give no access that the target lacks. The parser
+   * asks for that second test only in the permissions of a file's owner.
+   */
   decideLink(newPath: string, targetPath: string, isOwner: boolean): FileDenial | undefined {
     const refused = this.decide(newPath, EVERY_ACCESS, isOwner)?.denied ?? 0;
     if (refused & Access.LINK) return this.decide(newPath, Access.LINK, isOwner);
+    if (!isOwner) return undefined;
     return this.decide(targetPath, EVERY_ACCESS & ~refused & ~Access.LINK, isOwner);
   }
 

@@ -18,6 +18,8 @@ export interface Policy {
   readonly syscalls: SyscallPolicy;
   readonly capabilities: CapabilityPolicy;
   readonly files: RuleSet<FileRule>;
+  /** Some of the file rules came from an AppArmor profile. */
+  readonly hasAppArmor?: true;
   readonly network: RuleSet<NetworkRule>;
   readonly mounts: RuleSet<MountRule>;
   readonly scheduler?: SchedulerSettings;

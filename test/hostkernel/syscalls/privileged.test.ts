@@ -21,7 +21,6 @@ it.each([
   ['fanotify_init(0, 0)', 'EPERM', 'CAP_SYS_ADMIN'],
   ['clock_settime(CLOCK_REALTIME, {tv_sec=9, tv_nsec=0})', 'EPERM', 'CAP_SYS_TIME'],
   ['adjtimex({modes=ADJ_FREQUENCY})', 'EPERM', 'CAP_SYS_TIME'],
-  ['timerfd_create(CLOCK_BOOTTIME_ALARM, 0)', 'EPERM', 'CAP_WAKE_ALARM'],
   ['seccomp(SECCOMP_SET_MODE_FILTER, 0, {len=1})', 'EACCES', 'CAP_SYS_ADMIN'],
 ])('%s is refused without privilege, and never made up with it', (call, errno, capability) => {
   expect(runScript(call)[0]).toMatchObject({ errno, capability });

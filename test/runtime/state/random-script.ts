@@ -69,6 +69,9 @@ export const TOPICS = {
     mknod(PATH, S_IFIFO|0644, 0); chdir(PATH); getcwd("", 99); umask(NUM); lseek(FD, 70000, SEEK_SET); lseek(FD, 0, SEEK_DATA); ftruncate(FD, NUM)
     setxattr(PATH, "user.k", TEXT, 0); setxattr(PATH, "trusted.k", TEXT, 0); getxattr(PATH, "trusted.k", "", 9); flock(FD, LOCK_EX|LOCK_NB); getdents64(FD, [], 99)
     fcntl(FD, F_OFD_SETLK, {l_type=F_WRLCK, l_whence=SEEK_SET, l_start=NUM, l_len=NUM}); open("/vol", O_TMPFILE|O_RDWR, 0600); memfd_create("m", 0)`,
+  events: `eventfd2(NUM, EFD_NONBLOCK); epoll_create1(0); timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK); inotify_init1(IN_NONBLOCK); signalfd4(-1, [USR1], 8, SFD_NONBLOCK)
+    epoll_ctl(FD, EPOLL_CTL_ADD, FD, {events=EPOLLIN|EPOLLONESHOT, data={u64=NUM}}); epoll_wait(FD, [], 4, 0); inotify_add_watch(FD, PATH, IN_MODIFY); inotify_rm_watch(FD, NUM)
+    timerfd_settime(FD, 0, {it_value={tv_sec=NUM}}, {}); alarm(999); sigaltstack({ss_size=9999}, {}); poll([{fd=FD, events=POLLIN}], 1, 0)`,
   mounts: `mkdir("/m", 0755); mkdir(PATH, 0755); mount("t", "/m", "tmpfs", 0, NULL); mount(PATH, PATH, NULL, MS_BIND, NULL); mount("/vol", "/m", NULL, MS_BIND, NULL)
     mount("p", "/m", "proc", 0, NULL); umount2("/m", MNT_DETACH); umount2("/m", 0); mount(NULL, "/m", NULL, MS_REMOUNT|MS_BIND|MS_RDONLY, NULL); chdir(PATH); chroot("/m")
     unshare(CLONE_NEWNS); open("/proc/self/mounts", O_RDONLY); open(PATH, MODE, 0644); stat(PATH, {}); getcwd("", 99); rename(PATH, PATH)`,

@@ -112,7 +112,8 @@ describe('file rules', () => {
 
   it('refuses a link that would give more than its target has', () => {
     expect(matcher.decideLink('/srv/b', '/srv/a', false)).toBeUndefined();
-    expect(matcher.decideLink('/srv/b', '/srv/key', false)?.denied).toBe(Access.READ);
+    expect(matcher.decideLink('/srv/b', '/srv/key', true)?.denied).toBe(Access.READ);
+    expect(matcher.decideLink('/srv/b', '/srv/key', false)).toBeUndefined();
     expect(matcher.decideLink('/log', '/srv/a', false)?.denied).toBe(Access.LINK);
   });
 

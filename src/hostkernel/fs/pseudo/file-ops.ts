@@ -32,10 +32,14 @@ export function pseudoFileOps({ node, scope }: PseudoInstance): FileOps {
       const text = file.read({ task: io.call.task, ...scope });
       return deliver(io, encodeBytes(text).subarray(start, start + count));
     },
-    write({ call }, bytes) {
+    write(io, bytes) {
       if (!file.write) return file.mode & 0o222 ? UNMODELLED : 'EIO';
       if (bytes.length === 0) return 0;
-      return file.write({ task: call.task, ...scope }, decodeBytes(bytes)) ?? bytes.length;
+      if (file.writeAtStart && positionOf(io) !== 0) return 'EINVAL';
+      const failure = file.write({ task: io.call.task, ...scope }, decodeBytes(bytes));
+      if (!failure && file.writeAtStart && io.position === undefined)
+        io.file.position = BigInt(bytes.length);
+      return failure ?? bytes.length;
     },
     seek: seekSimple,
   };

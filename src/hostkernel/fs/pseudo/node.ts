@@ -26,6 +26,8 @@ export interface PseudoContext extends PseudoScope {
 interface PseudoBase {
   /** Its permission bits. */
   readonly mode: number;
+  /** S_IMMUTABLE: nobody may write to it, or to its entries. */
+  readonly immutable?: boolean;
   /** Decides in place of the mode bits, unless it returns undefined. `mask` has MAY_* bits. */
   permission?(context: PseudoContext, mask: number): boolean | undefined;
 }
@@ -33,6 +35,8 @@ interface PseudoBase {
 export interface PseudoFile extends PseudoBase {
   /** Under /proc/sys, where only the real root's uid counts and no capability helps. */
   readonly sysctl?: true;
+  /** It takes a write only at its start, and so only one through each open file. */
+  readonly writeAtStart?: true;
   /** A check made at open. It may also give the file operations of its own. */
   open?(context: PseudoContext, flags: number): FileOps | Errno | undefined;
   read?(context: PseudoContext): string;

@@ -16,7 +16,12 @@ export type PseudoTree = 'proc' | 'pid' | 'sysfs' | 'cgroup' | 'cgroup2';
 export class FixedDirectory implements PseudoDirectory {
   readonly entries = new Map<string, PseudoNode>();
 
-  constructor(readonly mode: number) {}
+  permission?: PseudoDirectory['permission'];
+
+  constructor(
+    readonly mode: number,
+    readonly immutable = false,
+  ) {}
 
   names(): Iterable<string> {
     return this.entries.keys();
@@ -31,7 +36,7 @@ export class FixedDirectory implements PseudoDirectory {
 export class PseudoFiles {
   readonly roots: Readonly<Record<PseudoTree, FixedDirectory>> = {
     proc: new FixedDirectory(0o555),
-    pid: new FixedDirectory(0o555),
+    pid: new FixedDirectory(0o555, true),
     sysfs: new FixedDirectory(0o555),
     cgroup: new FixedDirectory(0o755),
     cgroup2: new FixedDirectory(0o755),
@@ -46,6 +51,7 @@ export class PseudoFiles {
       const next =
         directory.entries.get(name) ?? new FixedDirectory(tree === 'sysfs' ? 0o755 : 0o555);
       if (!(next instanceof FixedDirectory)) throw new Error(`${name} in ${path} is no directory`);
+      if ('sysctl' in node) next.permission ??= sysctlPermission(next.mode);
       directory.entries.set(name, next);
       directory = next;
     }

@@ -4,7 +4,7 @@ import { mayPtrace } from '../../task/may-ptrace.js';
 import type { Task } from '../../task/task.js';
 import { pathName } from '../d-path.js';
 import { isReadOnly, type Mount, type Path } from '../mount.js';
-import type { PseudoDirectory, PseudoLink } from './node.js';
+import { type PseudoDirectory, type PseudoLink, type PseudoScope } from './node.js';
 import type { PseudoFiles } from './registry.js';
 
 export function installTaskLinks(files: PseudoFiles): void {
@@ -15,7 +15,16 @@ export function installTaskLinks(files: PseudoFiles): void {
       return pid ? { text: String(pid) } : 'ENOENT';
     },
   });
-  files.add('proc', 'mounts', { mode: 0o777, follow: () => ({ text: 'self/mounts' }) });
+  files.add('proc', 'thread-self', {
+    mode: 0o777,
+    follow({ task, pidNamespace }) {
+      const [pid, tid] = [task.group.leader, task].map((each) => pidNamespace?.numberOf(each));
+      return tid ? { text: `${pid}/task/${tid}` } : 'ENOENT';
+    },
+  });
+  for (const name of ['mounts', 'net']) {
+    files.add('proc', name, { mode: 0o777, follow: () => ({ text: `self/${name}` }) });
+  }
   files.add(
     'pid',
     'root',
@@ -31,7 +40,7 @@ export function installTaskLinks(files: PseudoFiles): void {
     mode: 0o444,
     read: ({ subject }) => (subject ? mountTable(subject) : ''),
   });
-  for (const name of ['mountinfo', 'stat', 'cmdline']) files.add('pid', name, { mode: 0o444 });
+  files.add('pid', 'task', threadDirectory(files.roots.pid));
 }
 
 /** proc_pid_get_link: only someone who may trace the task may follow it. */
@@ -41,6 +50,31 @@ export function magicLink(mode: number, target: (subject: Task) => Path | undefi
     follow({ task, subject }) {
       if (!subject || !mayPtrace(task, subject)) return 'EACCES';
       return (subject.exited ? undefined : target(subject)) ?? 'ENOENT';
+    },
+  };
+}
+
+/** /proc/PID/task. Each thread has what a process has, but for such a directory of its own. */
+function threadDirectory(perProcess: PseudoDirectory): PseudoDirectory {
+  const perThread: PseudoDirectory = {
+    mode: perProcess.mode,
+    immutable: true,
+    names: (scope) => [...perProcess.names(scope)].filter((name) => name !== 'task'),
+    lookup: (scope, name) => (name === 'task' ? undefined : perProcess.lookup(scope, name)),
+  };
+  const threads = ({ subject, pidNamespace }: PseudoScope): Map<string, Task> =>
+    new Map(
+      [...(subject?.group.threads ?? [])].map((each) => [
+        String(pidNamespace?.numberOf(each)),
+        each,
+      ]),
+    );
+  return {
+    mode: 0o555,
+    names: (scope) => threads(scope).keys(),
+    lookup(scope, name) {
+      const subject = threads(scope).get(name);
+      return subject && { node: perThread, scope: { ...scope, subject } };
     },
   };
 }

@@ -130,12 +130,17 @@ function mapRegion(
   const mm = memory.spaceOf(task);
   const end = start + pages;
   const replaced = sizeOf(mm.vmas.within(start, end));
-  if (!mayExpand(task, flags, pages - replaced) || unmapRange(mm, start, pages)) return 'ENOMEM';
+  if (!mayExpand(task, flags, pages - replaced)) return 'ENOMEM';
+  // A replaced file is closed on the way out of the call, so shared memory keeps its commit till then.
+  const closing = mm.vmas.within(start, end).flatMap(({ value }) => value.file ?? []);
+  for (const file of closing) memory.cacheOf(file.inode).countMapping(file, 1);
+  const refusal = unmapRange(mm, start, pages);
 
   const sharedMemory = !backing && (flags & vm.VM_SHARED) !== 0;
   const commits = sharedMemory ? !(flags & vm.VM_NORESERVE) : vm.isAccountable(flags);
-  const account = commits ? text.vm_enough_memory(task, pages) : undefined;
-  if (commits && !account) return 'ENOMEM';
+  const account = commits && !refusal ? text.vm_enough_memory(task, pages) : undefined;
+  for (const file of closing) memory.cacheOf(file.inode).countMapping(file, -1);
+  if (refusal || (commits && !account)) return 'ENOMEM';
   if (sharedMemory) {
     // The commit is the file's, so a fork does not pay for it again.
     const file = sharedMemoryFile(task, pages);

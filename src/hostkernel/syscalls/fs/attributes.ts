@@ -12,10 +12,11 @@ import { isErrno, type Errno } from '../../../abi/errno.js';
 import type { Value } from '../../../trace/record.js';
 import { changeMode, changeOwner, truncateFile } from '../../fs/attributes.js';
 import type { Path } from '../../fs/mount.js';
+import { mayChangeText } from '../../fs/open.js';
 import { inodePermission, MAY_WRITE, ownerOrCapable, securityPath } from '../../fs/permission.js';
 import { checkNewSize } from '../../fs/regular-file.js';
 import { realtimeNs } from '../../sched/clock.js';
-import { fieldOf, itemsOf, numberOf, UNMODELLED, type Call, type Outcome } from '../call.js';
+import { fieldOf, itemsOf, numberOf, type Call, type Outcome } from '../call.js';
 import { defineRows, type ArgKind, type PathUse, type RowSpec } from '../row.js';
 import { afterPath, onTarget, pathFlags, targetOf } from './paths.js';
 
@@ -74,7 +75,7 @@ export const attributeRows = defineRows('files', {
   },
   fallocate: {
     args: ['fd', 'flags', 'size', 'size'],
-    caveat: 'Punching holes is not modelled, and space never runs out.',
+    caveat: 'Space never runs out.',
     handler: sysFallocate,
   },
   umask: {
@@ -96,6 +97,7 @@ function sysTruncate(call: Call): Outcome {
   return (
     task.kernel.text.mnt_want_write(task, path) ??
     inodePermission(task, path, MAY_WRITE) ??
+    mayChangeText(task, inode) ??
     resize(call, path)
   );
 }
@@ -128,8 +130,8 @@ function sysFallocate(call: Call): Outcome {
   if (!inode.isRegular) return inode.type === S_IFIFO ? 'ESPIPE' : 'ENODEV';
   if (end >= 2n ** 63n) return 'EFBIG';
   if (inode.pseudo || mode & ~(FALLOC_FL_KEEP_SIZE | FALLOC_FL_PUNCH_HOLE)) return 'EOPNOTSUPP';
-  if (mode & FALLOC_FL_PUNCH_HOLE) return UNMODELLED;
-  if (end <= inode.data.size) return 0;
+  if (mode & FALLOC_FL_PUNCH_HOLE) inode.data.punchHole(Number(call.long(2)), Number(call.long(3)));
+  if (mode & FALLOC_FL_PUNCH_HOLE || end <= inode.data.size) return 0;
   const tooLarge = checkNewSize(call.task, Number(end));
   if (!tooLarge && mode === 0) inode.data.truncate(Number(end));
   return tooLarge ?? 0;

@@ -123,7 +123,7 @@ function sysLink(call: Call): Outcome {
   if (old.mount !== directory.mount) return 'EXDEV';
 
   const { inode } = old.dentry;
-  const newName = { name, directory: inode.isDirectory, uid: inode.uid, linkTo: old };
+  const newName = { name, directory: false, uid: inode.uid, linkTo: old };
   const refusal =
     mayLink(task, old) ??
     securityPath(task, directory, Access.LINK, newName) ??

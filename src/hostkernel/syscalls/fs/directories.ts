@@ -4,6 +4,7 @@ import type { Errno } from '../../../abi/errno.js';
 import { nsCapable } from '../../cred/capable.js';
 import { pathName } from '../../fs/d-path.js';
 import type { Path } from '../../fs/mount.js';
+import type { OpenFile } from '../../fs/open-file.js';
 import { inodePermission, MAY_EXEC } from '../../fs/permission.js';
 import type { Call, Outcome } from '../call.js';
 import { defineRows } from '../row.js';
@@ -57,10 +58,7 @@ function sysGetdents(call: Call): Outcome {
   if (!file.inode.isDirectory) return 'ENOTDIR';
   const { dentry } = file.path;
   if (dentry.unlinked) return 'ENOENT';
-  const entries = dentry.list().map(({ name }) => name);
-  // tmpfs lists the newest entry first.
-  if (!file.inode.pseudo) entries.reverse();
-  const remaining = ['.', '..', ...entries].slice(Number(file.position));
+  const remaining = namesLeft(file);
 
   const listed = [];
   let size = 0;
@@ -74,6 +72,18 @@ function sysGetdents(call: Call): Outcome {
   if (listed.length === 0) return 'EINVAL';
   if (call.isNull(1)) return 'EFAULT';
   file.position += BigInt(listed.length);
+  const position = Number(file.position);
+  const pastDots = position > 2 && !file.inode.pseudo;
+  file.cursor = pastDots ? { position, names: remaining.slice(listed.length) } : undefined;
   call.output(1, listed);
   return size;
+}
+
+function namesLeft({ path: { dentry }, position, cursor }: OpenFile): string[] {
+  if (cursor?.position === Number(position))
+    return cursor.names.filter((name) => dentry.lookup(name));
+  const entries = dentry.list().map(({ name }) => name);
+  // tmpfs lists the newest entry first.
+  if (!dentry.inode.pseudo) entries.reverse();
+  return ['.', '..', ...entries].slice(Number(position));
 }

@@ -39,6 +39,7 @@ import { Pipe, PIPE_BUF } from '../../fs/pipe.js';
 import { fieldOf, numberOf, UNMODELLED, type Call, type Outcome } from '../call.js';
 import { defineRows } from '../row.js';
 import { duplicate } from './descriptors.js';
+import { sizeOf } from './stat.js';
 
 export const fcntlRows = defineRows('descriptors', {
   fcntl: {
@@ -86,6 +87,7 @@ function fileControl(call: Call, file: OpenFile, command: number): Outcome {
     case F_SETFL:
       if (call.int(2) & ~file.flags & O_NOATIME && !ownerOrCapable(task, file.inode))
         return 'EPERM';
+      if (call.int(2) & O_DIRECT && !(file.ops instanceof Pipe)) return 'EINVAL';
       file.flags = (file.flags & ~SETFL_MASK) | (call.int(2) & SETFL_MASK);
       return 0;
     case F_GETLK:
@@ -159,7 +161,7 @@ function mayLock({ task }: Call, file: OpenFile, { type }: FileLock): Errno | un
 function readFlock(call: Call, file: OpenFile, perFile: boolean): FileLock | Errno {
   if (call.isNull(2)) return 'EFAULT';
   const field = (name: string): number => numberOf(fieldOf(call.arg(2), name));
-  const base = [0, Number(file.position), file.inode.contents?.size ?? 0][field('l_whence')];
+  const base = [0, Number(file.position), sizeOf(file.path.dentry)][field('l_whence')];
   const type = (['read', 'write', 'unlock'] as const)[field('l_type')];
   if (base === undefined || !type || (perFile && field('l_pid') !== 0)) return 'EINVAL';
   const [from, length] = [base + field('l_start'), field('l_len')];

@@ -1,5 +1,5 @@
 /** Reading, writing and seeking, on any kind of descriptor. */
-import { O_APPEND, S_IFCHR, SEEK_HOLE } from '../../../abi/constants/fs.js';
+import { S_IFCHR, SEEK_HOLE } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import type { Value } from '../../../trace/record.js';
 import type { Io } from '../../fs/open-file.js';
@@ -8,7 +8,6 @@ import {
   fieldOf,
   itemsOf,
   numberOf,
-  UNMODELLED,
   type Call,
   type Handler,
   type Outcome,
@@ -40,11 +39,6 @@ export const ioRows = defineRows('descriptors', {
     handler: writer(vectorBytes, 'optional'),
   },
   lseek: { args: ['fd', 'size', 'int'], handler: sysLseek },
-  sendfile: {
-    args: ['fd', 'fd', 'pointer', 'size'],
-    caveat: 'Only from a stored regular file.',
-    handler: sysSendfile,
-  },
   fsync: { args: ['fd'], handler: sysFsync },
   fdatasync: { args: ['fd'], handler: sysFsync },
   syncfs: { args: ['fd'], handler: (call) => (call.task.files.get(call.int(0)) ? 0 : 'EBADF') },
@@ -60,9 +54,9 @@ function reader(countOf: (call: Call) => number | Errno, positioning?: Positioni
     if (isErrno(io)) return io;
     const count = countOf(call);
     if (isErrno(count)) return count;
-    if (count === 0 && countOf === vectorCount) return 0;
     const { file } = io;
-    if (!file.ops.read) return 'EINVAL';
+    if (!file.ops.read || overflows(io, count)) return 'EINVAL';
+    if (count === 0 && countOf === vectorCount) return 0;
     if (!call.isNull(1)) return file.ops.read(io, count);
     // A bad buffer shows only once there is something to put in it.
     const outcome = file.ops.read({ ...io, position: io.position ?? Number(file.position) }, count);
@@ -77,7 +71,8 @@ function writer(bytesFrom: (call: Call) => Uint8Array | Errno, positioning?: Pos
     if (isErrno(io)) return io;
     const bytes = bytesFrom(call);
     if (isErrno(bytes)) return bytes;
-    return io.file.ops.write?.(io, bytes) ?? 'EINVAL';
+    if (bytes.length === 0 && bytesFrom === vectorBytes && io.file.ops.write) return 0;
+    return overflows(io, bytes.length) ? 'EINVAL' : (io.file.ops.write?.(io, bytes) ?? 'EINVAL');
   };
 }
 
@@ -87,9 +82,14 @@ function beginIo(call: Call, need: 'readable' | 'writable', positioning?: Positi
   if (position !== undefined && position < 0n) return 'EINVAL';
   const file = call.task.files.get(call.int(0));
   if (!file) return 'EBADF';
-  if (position !== undefined && !file.ops.seek) return 'ESPIPE';
+  if (position !== undefined && !file.isPositional) return 'ESPIPE';
   if (!file[need]) return 'EBADF';
   return { call, file, position: position === undefined ? undefined : Number(position) };
+}
+
+/** rw_verify_area */
+function overflows({ call, file, position }: Io, count: number): boolean {
+  return (position === undefined ? file.position : call.long(3)) + BigInt(count) >= 2n ** 63n;
 }
 
 function plainCount(call: Call): number | Errno {
@@ -150,30 +150,10 @@ function sysLseek(call: Call): Outcome {
   return file.ops.seek?.(file, call.long(1), call.uint(2)) ?? 'ESPIPE';
 }
 
-function sysSendfile(call: Call): Outcome {
-  const from = call.task.files.get(call.int(1));
-  if (!from?.readable) return 'EBADF';
-  const offset = call.isNull(2) ? undefined : numberOf(itemsOf(call.arg(2))?.[0]);
-  if (offset !== undefined && !from.ops.seek) return 'ESPIPE';
-  if ((offset ?? 0) < 0 || call.long(3) < 0n) return 'EINVAL';
-  const to = call.task.files.get(call.int(0));
-  if (!to?.writable) return 'EBADF';
-  if (!from.inode.isRegular || from.inode.pseudo || !to.ops.write) return UNMODELLED;
-  if (to.flags & O_APPEND && to.inode.isRegular) return 'EINVAL';
-
-  const start = offset ?? Number(from.position);
-  const bytes = from.inode.data.read(start, Math.min(Number(call.long(3)), MAX_TRANSFER));
-  const sent = bytes.length === 0 ? 0 : to.ops.write({ call, file: to }, bytes);
-  const end = start + (typeof sent === 'number' ? sent : isErrno(sent) ? 0 : bytes.length);
-  if (offset === undefined) from.position = BigInt(end);
-  else call.output(2, [end]);
-  return sent;
-}
-
 function sysFsync(call: Call): Outcome {
   const file = call.task.files.get(call.int(0));
   if (!file) return 'EBADF';
   const { inode } = file;
-  const unsyncable = !file.ops.seek || inode.type === S_IFCHR || inode.sb.type === 'proc';
+  const unsyncable = !file.isPositional || inode.type === S_IFCHR || inode.sb.type === 'proc';
   return unsyncable ? 'EINVAL' : 0;
 }

@@ -2,6 +2,7 @@
 import { O_NONBLOCK, S_IFCHR, S_IFSOCK } from '../../../abi/constants/fs.js';
 import { FIOCLEX, FIONBIO, FIONCLEX, FIONREAD } from '../../../abi/constants/ioctl.js';
 import { nsCapable } from '../../cred/capable.js';
+import { PTMX, makedev } from '../../fs/devices.js';
 import type { OpenFile } from '../../fs/open-file.js';
 import { Pipe } from '../../fs/pipe.js';
 import { itemsOf, numberOf, UNMODELLED, type Call, type Outcome } from '../call.js';
@@ -12,7 +13,7 @@ export const ioctlRows = defineRows('descriptors', {
     args: ['fd', 'int', 'pointer'],
     capabilities: ['CAP_NET_ADMIN'],
     caveat:
-      'Only the FIO* requests. No descriptor is a terminal, and configuring a network makes its capability check.',
+      'Only the FIO* requests. Terminals are not modelled, and configuring a network makes its capability check.',
     handler: sysIoctl,
   },
 });
@@ -42,6 +43,7 @@ function sysIoctl(call: Call): Outcome {
     file.flags = on ? file.flags | O_NONBLOCK : file.flags & ~O_NONBLOCK;
     return 0;
   }
+  if (file.inode.rdev === makedev(...PTMX)) return UNMODELLED;
   const isSocket = file.inode.type === S_IFSOCK;
   if (isSocket && NET_ADMIN_IOCTLS.has(request)) {
     return nsCapable(task, task.namespaces.net.userNamespace, 'CAP_NET_ADMIN')

@@ -5,6 +5,7 @@ import {
   MS_PRIVATE,
   MS_RDONLY,
   MS_REC,
+  MS_RELATIME,
   MS_REMOUNT,
   MS_SHARED,
   MS_SILENT,
@@ -17,7 +18,7 @@ import { nsCapable } from '../../cred/capable.js';
 import { ruledName } from '../../fs/d-path.js';
 import { mountableType, newFilesystem } from '../../fs/filesystems.js';
 import { attachMount, bindMount, detachMount } from '../../fs/mount-tree.js';
-import { followMounts, Mount, PER_MOUNT_FLAGS, type Path } from '../../fs/mount.js';
+import { ATIME_FLAGS, followMounts, Mount, PER_MOUNT_FLAGS, type Path } from '../../fs/mount.js';
 import { lookupPath } from '../../fs/walk.js';
 import type { Task } from '../../task/task.js';
 import { UNMODELLED, type Call, type Outcome } from '../call.js';
@@ -60,7 +61,13 @@ function sysMount(call: Call): Outcome {
     fstype: call.string(2),
     flags,
   } as const;
-  const refusal = task.kernel.text.security_sb_mount(task, request) ?? mayMount(task);
+  const denial = task.kernel.text.security_sb_mount(task, request);
+  // AppArmor looks the source up before it judges, so a bad one is no denial.
+  if (denial && takesPath && isErrno(source)) {
+    call.ruling = undefined;
+    return source;
+  }
+  const refusal = denial ?? mayMount(task);
   if (refusal) return refusal;
 
   if (flags & MS_REMOUNT) return remount(task, target, flags) ?? 0;
@@ -116,8 +123,9 @@ function move(task: Task, source: Path, target: Path): Errno | undefined {
 }
 
 /** With MS_BIND it changes this mount alone; without, the filesystem wherever it is mounted. */
-function remount(task: Task, target: Path, flags: number): Errno | undefined {
+function remount(task: Task, target: Path, asked: number): Errno | undefined {
   const { mount } = target;
+  const flags = asked & (ATIME_FLAGS | MS_RELATIME) ? asked : asked | (mount.flags & ATIME_FLAGS);
   if (!isOwnRoot(task, target)) return 'EINVAL';
   if (mount.lockedFlags & ~flags) return 'EPERM';
   const wholeFs = !(flags & MS_BIND);

@@ -131,6 +131,7 @@ function sysMemfdCreate(call: Call): Outcome {
   if (isErrno(fd)) return fd;
   const path = anonymousPath(call.task, 'memfd', S_IFREG | 0o777);
   path.dentry.name = `/memfd:${name} (deleted)`;
+  path.dentry.inode.nlink = 0;
   const file = new OpenFile(path, O_RDWR | O_LARGEFILE, regularOps);
   return call.task.files.install(fd, file, (call.uint(1) & MFD_CLOEXEC) !== 0);
 }

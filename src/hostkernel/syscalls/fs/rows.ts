@@ -1,10 +1,12 @@
 import type { SyscallRow } from '../row.js';
 import { attributeRows } from './attributes.js';
+import { copyRows } from './copy.js';
 import { createRows } from './create.js';
 import { descriptorRows } from './descriptors.js';
 import { directoryRows } from './directories.js';
 import { fcntlRows } from './fcntl.js';
 import { handleRows } from './handles.js';
+import { hintRows } from './hints.js';
 import { ioRows } from './io.js';
 import { ioctlRows } from './ioctl.js';
 import { mountRows } from './mount.js';
@@ -26,6 +28,8 @@ export const fsRows: readonly SyscallRow[] = [
   directoryRows,
   xattrRows,
   ioRows,
+  copyRows,
+  hintRows,
   descriptorRows,
   fcntlRows,
   ioctlRows,

@@ -8,20 +8,19 @@ import {
   W_OK,
   X_OK,
 } from '../../../abi/constants/fs.js';
-import { MS_RDONLY } from '../../../abi/constants/mount.js';
 import { SECBIT_NO_SETUID_FIXUP } from '../../../abi/constants/process.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import type { Cred } from '../../cred/cred.js';
 import { linkText } from '../../fs/d-path.js';
 import type { Dentry } from '../../fs/dentry.js';
-import { isReadOnly, type Path } from '../../fs/mount.js';
+import { type Path } from '../../fs/mount.js';
 import { isNoExec } from '../../fs/open.js';
 import { inodePermission } from '../../fs/permission.js';
-import type { FsType } from '../../fs/superblock.js';
 import { linkTarget, lookupPath } from '../../fs/walk.js';
 import type { Call, Outcome } from '../call.js';
 import { defineRows, type ArgKind, type PathUse, type RowSpec } from '../row.js';
 import { afterPath, onTarget, pathArg, pathFlags, targetOf } from './paths.js';
+import { statfs } from './statfs.js';
 
 const look = (args: ArgKind[], where: Partial<PathUse>, handler: RowSpec['handler']): RowSpec => ({
   args,
@@ -89,38 +88,15 @@ function linkCount(dentry: Dentry): number {
   return 2 + dentry.list().filter(({ inode }) => inode.isDirectory).length;
 }
 
-function sizeOf(dentry: Dentry): number {
+/** i_size */
+export function sizeOf(dentry: Dentry): number {
   const { inode } = dentry;
-  if (inode.pseudo) return 0;
+  // The links in /proc/PID/fd all claim 64 bytes.
+  if (inode.pseudo) return inode.isSymlink && dentry.parent?.name === 'fd' ? 64 : 0;
+  if (inode.isDirectory && ['ramfs', 'devpts'].includes(inode.sb.type)) return 0;
   // tmpfs counts 20 bytes for each entry, `.` and `..` included.
   if (inode.isDirectory) return 20 * (2 + dentry.list().length);
   return inode.isSymlink ? encodeBytes(inode.target).length : (inode.contents?.size ?? 0);
-}
-
-const FS_MAGIC: Readonly<Record<FsType, number>> = {
-  tmpfs: 0x01021994,
-  devtmpfs: 0x01021994,
-  ramfs: 0x858458f6,
-  devpts: 0x1cd1,
-  mqueue: 0x19800202,
-  anon: 0x09041934,
-  proc: 0x9fa0,
-  sysfs: 0x62656572,
-  cgroup: 0x27e0eb,
-  cgroup2: 0x63677270,
-};
-
-function statfs(call: Call, { mount }: Path): Errno | undefined {
-  if (call.isNull(1)) return 'EFAULT';
-  // The ST_* flags have the values of their MS_* namesakes.
-  const flags = mount.flags | (isReadOnly(mount) ? MS_RDONLY : 0);
-  call.output(1, {
-    f_type: FS_MAGIC[mount.sb.type],
-    f_bsize: 4096,
-    f_flags: flags,
-    f_namelen: 255,
-  });
-  return undefined;
 }
 
 /** do_faccessat. File rules have no say: AppArmor is not asked here either. */

@@ -32,7 +32,6 @@ function threeForms(
   changes: boolean,
 ): Record<string, RowSpec> {
   const handler = onTarget((call, path) => {
-    if (name.startsWith('set') && call.int(4) & ~(XATTR_CREATE | XATTR_REPLACE)) return 'EINVAL';
     if (call.name.startsWith('f') && !call.task.files.get(call.int(0))) return 'EBADF';
     return act(call, path);
   });
@@ -58,7 +57,8 @@ const XATTR_SIZE_MAX = 65536;
 function setXattr(call: Call, path: Path): Outcome {
   const { task } = call;
   const name = call.string(1);
-  const invalid = task.kernel.text.mnt_want_write(task, path) ?? checkXattrName(name);
+  const badFlags = call.int(4) & ~(XATTR_CREATE | XATTR_REPLACE) ? 'EINVAL' : undefined;
+  const invalid = task.kernel.text.mnt_want_write(task, path) ?? badFlags ?? checkXattrName(name);
   if (invalid || name === undefined) return invalid ?? 'EFAULT';
   if (call.ulong(3) > XATTR_SIZE_MAX) return 'E2BIG';
   const value = call.bytes(2, call.uint(3));
@@ -147,7 +147,12 @@ function mayUseXattr(task: Task, path: Path, name: string, mask: number): Errno 
     if (writes && inode.isDirectory && inode.mode & S_ISVTX && !ownerOrCapable(task, inode))
       return 'EPERM';
   }
-  if (space === 'user' || space === '') return inodePermission(task, path, mask) ?? 'EOPNOTSUPP';
+  const refusal = space === 'user' || space === '' ? inodePermission(task, path, mask) : undefined;
+  if (refusal) return refusal;
+  // sysfs and cgroupfs could hold these attributes, and have none.
+  const onKernfs = inode.sb.isPseudo && inode.sb.type !== 'proc';
+  if (onKernfs && !writes && space !== '' && space !== 'system') return 'ENODATA';
+  if (space === 'user' || space === '') return 'EOPNOTSUPP';
   if (inode.sb.type !== 'tmpfs') return 'EOPNOTSUPP';
   if (space === 'system')
     return !writes && rest?.startsWith('posix_acl_') ? 'ENODATA' : 'EOPNOTSUPP';

@@ -32,7 +32,7 @@ export const socketRows = defineRows('network', {
   bind: {
     args: ['fd', 'in', 'size'],
     capabilities: ['CAP_NET_BIND_SERVICE'],
-    caveat: `${caveat} A closed connection frees its port at once.`,
+    caveat: `${caveat} Reusing a TCP socket whose connection has ended is not modelled.`,
     handler: onProtocol(({ call }, socket, protocol) => {
       const address = readAddress(call.arg(1), call.int(2));
       return isErrno(address) ? address : (protocol.bind(call.task, socket, address) ?? 0);
@@ -56,7 +56,10 @@ export const socketRows = defineRows('network', {
   getsockname: {
     args: ['fd', 'out', 'out'],
     caveat,
-    handler: onProtocol(({ call }, { local }) => putAddress(call, 1, local) ?? 0),
+    handler: onProtocol(
+      ({ call }, { local, formerLocal = local }) =>
+        putAddress(call, 1, local.port ? local : formerLocal) ?? 0,
+    ),
   },
   getpeername: {
     args: ['fd', 'out', 'out'],
@@ -142,6 +145,7 @@ function shutdown({ call }: Io, socket: Socket): Outcome {
     return 0;
   }
   const finished = socket.isFinished;
+  if (socket.state === 'connected' && !finished) socket.connecting = false;
   socket.readShut ||= reads;
   socket.writeShut ||= writes;
   const { peer } = socket;

@@ -10,8 +10,7 @@ import { defineRows } from '../row.js';
 
 const caveat =
   'No machine code runs: the script goes on as the new program. A file that is empty or begins ' +
-  'with `ELF` stands in for a program. The size of the arguments is not checked, and the file of a ' +
-  'running program can be written to.';
+  'with `ELF` stands in for a program. The size of the arguments is not checked.';
 
 export const execRows = defineRows('processes', {
   execve: {

@@ -46,7 +46,7 @@ export const actionRows = defineRows('signals', {
   pause: { args: [], handler: () => new Blocked(undefined, () => 'EINTR') },
 });
 
-const SIGSET_SIZE = 8n;
+export const SIGSET_SIZE = 8n;
 
 function withSetSize(index: number, handler: Handler): Handler {
   return (call) => (call.ulong(index) === SIGSET_SIZE ? handler(call) : 'EINVAL');
@@ -147,7 +147,7 @@ function pendingOf(task: Task): SignalSet {
 }
 
 /** A set such as `[HUP INT]` or `~[RTMIN]`, without the signals that cannot be blocked. */
-function maskOf(value: Value | undefined): SignalSet {
+export function maskOf(value: Value | undefined): SignalSet {
   const signals = (itemsOf(value) ?? [])
     .map(numberOf)
     .filter((each) => each >= 1 && each <= SIGRTMAX);

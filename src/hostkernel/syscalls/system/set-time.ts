@@ -1,9 +1,7 @@
-/** Setting the clock, and timers that wake the machine. Only the checks of privilege are made. */
+/** Setting the clock. Only the checks of privilege are made. */
 import {
   ADJ_OFFSET_SS_READ,
-  CLOCK_BOOTTIME_ALARM,
   CLOCK_REALTIME,
-  CLOCK_REALTIME_ALARM,
   CLOCK_SGI_CYCLE,
   CLOCK_TAI,
 } from '../../../abi/constants/time.js';
@@ -18,11 +16,6 @@ export const setTimeRows = defineRows('time', {
   clock_settime: always('CAP_SYS_TIME', ['int', 'in'], sysClockSettime),
   adjtimex: sometimes(['CAP_SYS_TIME'], ['in'], (call) => adjust(call, 0)),
   clock_adjtime: sometimes(['CAP_SYS_TIME'], ['int', 'in'], sysClockAdjtime),
-  timerfd_create: sometimes(['CAP_WAKE_ALARM'], ['int', 'flags'], (call) =>
-    [CLOCK_REALTIME_ALARM, CLOCK_BOOTTIME_ALARM].includes(call.int(0))
-      ? needs(call, 'CAP_WAKE_ALARM')
-      : UNMODELLED,
-  ),
 });
 
 function sysSettimeofday(call: Call): Outcome {

@@ -8,7 +8,6 @@ const IPC_CONTROL = { capabilities: ['CAP_IPC_OWNER', 'CAP_SYS_ADMIN'] } as cons
 
 /** What is known of a call besides its arguments. */
 const DETAILS: Readonly<Record<string, Pick<RowSpec, 'paths' | 'capabilities'>>> = {
-  inotify_add_watch: { paths: [{ path: 1, use: 'look', access: 0 }] },
   getxattrat: LOOKS_AT,
   listxattrat: LOOKS_AT,
   setxattrat: LOOKS_AT,
@@ -45,11 +44,7 @@ const CALLS: Readonly<Partial<Record<Family, Record<string, ArgKind[]>>>> = {
   },
   descriptors: {
     cachestat: ['fd', 'in', 'out', 'flags'],
-    copy_file_range: ['fd', 'in', 'fd', 'in', 'size', 'flags'],
-    fadvise64: ['fd', 'size', 'size', 'int'],
-    readahead: ['fd', 'size', 'size'],
     splice: ['fd', 'in', 'fd', 'in', 'size', 'flags'],
-    sync_file_range: ['fd', 'size', 'size', 'flags'],
     tee: ['fd', 'fd', 'size', 'flags'],
     vmsplice: ['fd', 'in', 'size', 'flags'],
     io_setup: ['size', 'out'],
@@ -69,12 +64,7 @@ const CALLS: Readonly<Partial<Record<Family, Record<string, ArgKind[]>>>> = {
     statmount: ['in', 'out', 'size', 'flags'],
   },
   processes: {
-    arch_prctl: ['int', 'pointer'],
     modify_ldt: ['int', 'pointer', 'size'],
-    getrusage: ['int', 'out'],
-    times: ['out'],
-    rseq: ['pointer', 'size', 'flags', 'int'],
-    set_robust_list: ['pointer', 'size'],
     uprobe: [],
     uretprobe: [],
   },
@@ -94,9 +84,6 @@ const CALLS: Readonly<Partial<Record<Family, Record<string, ArgKind[]>>>> = {
   signals: {
     restart_syscall: [],
     rt_sigreturn: [],
-    sigaltstack: ['in', 'out'],
-    signalfd: ['fd', 'in', 'size'],
-    signalfd4: ['fd', 'in', 'size', 'flags'],
   },
   scheduling: {
     futex_waitv: ['in', 'size', 'flags', 'in', 'int'],
@@ -144,34 +131,13 @@ const CALLS: Readonly<Partial<Record<Family, Record<string, ArgKind[]>>>> = {
     shmctl: ['int', 'int', 'pointer'],
   },
   time: {
-    alarm: ['int'],
-    getitimer: ['int', 'out'],
-    setitimer: ['int', 'in', 'out'],
     timer_create: ['int', 'in', 'out'],
     timer_settime: ['int', 'flags', 'in', 'out'],
     timer_gettime: ['int', 'out'],
     timer_getoverrun: ['int'],
     timer_delete: ['int'],
-    timerfd_settime: ['fd', 'flags', 'in', 'out'],
-    timerfd_gettime: ['fd', 'out'],
   },
   polling: {
-    poll: ['in', 'size', 'int'],
-    ppoll: ['in', 'size', 'in', 'in', 'size'],
-    select: ['int', 'in', 'in', 'in', 'in'],
-    pselect6: ['int', 'in', 'in', 'in', 'in', 'in'],
-    epoll_create: ['size'],
-    epoll_create1: ['flags'],
-    epoll_ctl: ['fd', 'int', 'fd', 'in'],
-    epoll_wait: ['fd', 'out', 'size', 'int'],
-    epoll_pwait: ['fd', 'out', 'size', 'int', 'in', 'size'],
-    epoll_pwait2: ['fd', 'out', 'size', 'in', 'in', 'size'],
-    eventfd: ['int'],
-    eventfd2: ['int', 'flags'],
-    inotify_init: [],
-    inotify_init1: ['flags'],
-    inotify_add_watch: ['fd', 'path', 'flags'],
-    inotify_rm_watch: ['fd', 'int'],
     fanotify_mark: ['fd', 'flags', 'flags', 'dirfd', 'path'],
   },
 };

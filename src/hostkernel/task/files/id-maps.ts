@@ -17,6 +17,7 @@ export function installIdMaps(files: PseudoFiles): void {
   files.add('pid', 'gid_map', mapFile('gids'));
   files.add('pid', 'setgroups', {
     mode: 0o644,
+    writeAtStart: true,
     open: (context, flags) =>
       (flags & O_ACCMODE) === O_RDONLY ||
       nsCapable(context.task, subjectNamespace(context), 'CAP_SYS_ADMIN')
@@ -30,6 +31,7 @@ export function installIdMaps(files: PseudoFiles): void {
 function mapFile(name: MapName): PseudoFile {
   return {
     mode: 0o644,
+    writeAtStart: true,
     read(context) {
       const ns = subjectNamespace(context);
       const own = context.task.cred.userNamespace;

@@ -8,8 +8,10 @@ import { pseudoFileOps } from '../../../hostkernel/fs/pseudo/file-ops.js';
 import { directoryOps, regularOps } from '../../../hostkernel/fs/regular-file.js';
 import { Kmsg } from '../../../hostkernel/log/kmsg.js';
 import { Socket } from '../../../hostkernel/net/socket.js';
+import { EventFile } from '../../../hostkernel/poll/event-file.js';
 import { Pidfd } from '../../../hostkernel/task/pidfd.js';
 import type { Codec, Loader, Ref, Saver } from '../graph.js';
+import { EVENT_FILE } from './event-files.js';
 import { type PathRecord, restorePath, savePath } from './mounts.js';
 import { PIPE } from './pipes.js';
 import { SOCKET } from './sockets.js';
@@ -41,23 +43,31 @@ interface OpenFileRecord {
   readonly path: PathRecord;
   readonly flags: number;
   readonly position: string;
+  readonly cursor?: OpenFile['cursor'];
   /** Absent where the inode says all. */
-  readonly of?: { pipe: Ref } | { socket: Ref } | { process: Ref } | { kmsg: Ref; seq: number };
+  readonly of?:
+    | { pipe: Ref }
+    | { socket: Ref }
+    | { process: Ref }
+    | { events: Ref }
+    | { kmsg: Ref; seq: number };
 }
 
 /** Its references are counted again as descriptors and mappings come back. */
 export const OPEN_FILE: Codec<OpenFile, OpenFileRecord> = {
   kind: 'file',
-  save: ({ path, flags, position, ops }, out) => ({
+  save: ({ path, flags, position, cursor, ops }, out) => ({
     path: savePath(path, out),
     flags,
     position: String(position),
+    cursor,
     of: saveOps(ops, out),
   }),
   make(record, from) {
     const path = restorePath(record.path, from);
     const file = new OpenFile(path, record.flags, restoreOps(record, path.dentry.inode, from));
     file.position = BigInt(record.position);
+    file.cursor = record.cursor;
     return file;
   },
 };
@@ -66,6 +76,7 @@ function saveOps(ops: FileOps, out: Saver): OpenFileRecord['of'] {
   if (ops instanceof Pipe) return { pipe: out.ref(PIPE, ops) };
   if (ops instanceof Socket) return { socket: out.ref(SOCKET, ops) };
   if (ops instanceof Pidfd) return { process: out.ref(PROCESS, ops.group) };
+  if (ops instanceof EventFile) return { events: out.ref(EVENT_FILE, ops) };
   if (ops instanceof Kmsg) return { kmsg: out.ref(TASK, ops.opener), seq: ops.seq };
   if (ops.constructor !== Object) throw new Error(`a ${ops.constructor.name} cannot be stored`);
   return undefined;
@@ -75,6 +86,7 @@ function restoreOps({ of, flags }: OpenFileRecord, inode: Inode, from: Loader): 
   if (!of) return flags & O_PATH ? {} : opsOfInode(inode, flags, from);
   if ('pipe' in of) return from.get(PIPE, of.pipe);
   if ('socket' in of) return from.get(SOCKET, of.socket);
+  if ('events' in of) return from.get(EVENT_FILE, of.events);
   if ('process' in of) return new Pidfd(from.get(PROCESS, of.process));
   return Object.assign(new Kmsg(from.get(TASK, of.kmsg)), { seq: of.seq });
 }

@@ -65,6 +65,7 @@ const DETAILS = [
   'mtime',
   'target',
   'linkable',
+  'executed',
 ] as const;
 
 interface InodeRecord

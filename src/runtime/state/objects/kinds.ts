@@ -5,6 +5,7 @@ import { CGROUP } from './cgroups.js';
 import { CRED, PIDS } from './credentials.js';
 import { DENTRY } from './dentries.js';
 import { FD_TABLE, OPEN_FILE } from './descriptors.js';
+import { EVENT_FILE } from './event-files.js';
 import { IMAGE, INODE, SUPERBLOCK } from './inodes.js';
 import { FS_CONTEXT, MOUNT } from './mounts.js';
 import { NAMESPACES } from './namespaces.js';
@@ -15,7 +16,7 @@ import { PROCESS, SIGNAL_ACTIONS, TASK } from './tasks.js';
 const ALL: readonly Codec[] = [
   ...[TASK, PROCESS, SIGNAL_ACTIONS, CRED, PIDS, CGROUP, ...Object.values(NAMESPACES)],
   ...[SUPERBLOCK, IMAGE, INODE, DENTRY, MOUNT, FS_CONTEXT],
-  ...[FD_TABLE, OPEN_FILE, PIPE, CONSOLE, SOCKET],
+  ...[FD_TABLE, OPEN_FILE, PIPE, CONSOLE, SOCKET, EVENT_FILE],
 ];
 
 export const CODECS: ReadonlyMap<string, Codec> = new Map(ALL.map((codec) => [codec.kind, codec]));

@@ -7,6 +7,7 @@ import { type Fields, fromBase64, pick, toBase64 } from '../values.js';
 const COUNTS = ['slots', 'readers', 'writers'] as const;
 
 interface PipeRecord extends Fields<Pipe, typeof COUNTS> {
+  readonly awaitsWriter?: true;
   /** The unread bytes of each page, and where in the page they begin. */
   readonly buffers: readonly [start: number, base64: string][];
   readonly console?: readonly [console: Ref, stream: Stream];
@@ -16,6 +17,7 @@ export const PIPE: Codec<Pipe, PipeRecord> = {
   kind: 'pipe',
   save: (pipe, out) => ({
     ...pick(pipe, COUNTS),
+    ...(!pipe.hadWriter && { awaitsWriter: true }),
     buffers: pipe.buffers.map(({ page, start, end }) => [
       start,
       toBase64(page.subarray(start, end)),
@@ -31,7 +33,7 @@ export const PIPE: Codec<Pipe, PipeRecord> = {
       page.set(bytes, start);
       pipe.buffers.push({ page, start, end: start + bytes.length });
     }
-    return Object.assign(pipe, pick(record, COUNTS));
+    return Object.assign(pipe, pick(record, COUNTS), { hadWriter: !record.awaitsWriter });
   },
 };
 

@@ -15,7 +15,9 @@ import { NET_NAMESPACE } from './namespaces.js';
 const FIELDS = [
   'state',
   'closed',
+  'lingersUntil',
   'local',
+  'formerLocal',
   'remote',
   'maxBacklog',
   'inboxBytes',

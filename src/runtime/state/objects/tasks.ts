@@ -4,6 +4,7 @@ import {
   type SavedSchedEntity,
   saveSchedEntity,
 } from '../../../hostkernel/sched/snapshot.js';
+import { setAlarm } from '../../../hostkernel/task/alarm.js';
 import type { Namespaces } from '../../../hostkernel/task/namespaces.js';
 import type { Rlimit } from '../../../hostkernel/task/rlimits.js';
 import type { SignalAction } from '../../../hostkernel/task/signal.js';
@@ -31,6 +32,8 @@ const TASK_FIELDS = [
   'personality',
   'parentDeathSignal',
   'nprocExceeded',
+  'signalStack',
+  'rseq',
   'exited',
 ] as const;
 const TASK_DECIMALS = ['timerSlackNs', 'blockedSignals', 'pending'] as const;
@@ -107,6 +110,7 @@ const PROCESS_FIELDS = [
   'exitSignal',
   'autoReap',
   'subreaper',
+  'alarm',
   'hasExeced',
   'leadsSession',
   'stopped',
@@ -158,6 +162,7 @@ export const PROCESS: Codec<ThreadGroup, ProcessRecord> = {
     group.actions = from.get(SIGNAL_ACTIONS, record.actions);
     group.rlimits = record.rlimits.map(restoreRlimit);
     group.exe = record.exe && restorePath(record.exe, from);
+    setAlarm(group, record.alarm);
   },
 };
 
