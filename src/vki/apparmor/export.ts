@@ -4,7 +4,7 @@ import { capNames } from '../../abi/capabilities.js';
 import { MS_REMOUNT } from '../../abi/constants/mount.js';
 import type { Warning } from '../../input/errors.js';
 import { parseGlob } from '../policy/glob.js';
-import { ANY_OPTIONS, mountOptionNames } from '../policy/mount-options.js';
+import { mountOptionNames } from '../policy/mount-options.js';
 import type {
   FileRule,
   MountOptions,
@@ -93,8 +93,7 @@ function mountRule({ operation, fstype, source, target, options, origin }: Mount
   const glob = (prefix: string, text: string | undefined): string =>
     text === undefined ? '' : prefix + quoteGlob(parseGlob(text, origin));
   if (operation !== 'mount') return [words(operation, glob('oldroot=', source), glob('', target))];
-  const isRemount =
-    options?.required === MS_REMOUNT && (options.optional | MS_REMOUNT) === ANY_OPTIONS;
+  const isRemount = options?.required === MS_REMOUNT && options.optional === 0;
   if (isRemount && !fstype && !source) return [words('remount', glob('', target))];
   const conditions = [glob('fstype=', fstype), options ? optionConditions(options) : ''];
   return [words('mount', ...conditions, glob('', source), glob('-> ', target))];

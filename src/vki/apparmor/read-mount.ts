@@ -2,7 +2,7 @@
 import { MS_REMOUNT } from '../../abi/constants/mount.js';
 import { InputError } from '../../input/errors.js';
 import { unknownWord } from '../../input/suggest.js';
-import { ANY_OPTIONS, MOUNT_OPTION_NAMES, parseMountOption } from '../policy/mount-options.js';
+import { MOUNT_OPTION_NAMES, parseMountOption } from '../policy/mount-options.js';
 import type { MountOptions, MountRule } from '../policy/policy.js';
 import { type Condition, type RuleText, splitConditions, unexpected } from './rule.js';
 
@@ -40,7 +40,8 @@ export function readMountRule(
   };
   const options = readOptions(conditions, rule);
   if (keyword !== 'remount') return options?.map((each) => ({ ...base, options: each })) ?? [base];
-  return (options ?? [{ required: 0, optional: ANY_OPTIONS }]).map(({ required, optional }) => ({
+  // Without options the parser makes a rule for a remount with no other flag, and not for any.
+  return (options ?? [{ required: 0, optional: 0 }]).map(({ required, optional }) => ({
     ...base,
     options: { required: required | MS_REMOUNT, optional: optional & ~MS_REMOUNT },
   }));
