@@ -5,6 +5,7 @@ import * as fs from '../../src/abi/constants/fs.js';
 import { constantNames, constantValue } from '../../src/abi/constant-value.js';
 import { DEFAULT_RLIMITS } from '../../src/hostkernel/task/rlimits.js';
 import { formatJson } from '../../src/output/json.js';
+import { DEVPTS_OPTIONS } from '../../src/runtime/container/mounts.js';
 import type { ContainerSpec, FileSpec } from '../../src/runtime/container/spec.js';
 import { intValue, type Syscall } from '../../src/trace/record.js';
 import { exportPolicy } from '../../src/vki/export/export.js';
@@ -70,7 +71,7 @@ function ociConfig(spec: ContainerSpec, confined: boolean): object {
         destination,
         type,
         source,
-        options,
+        options: type === 'devpts' ? [...options, ...DEVPTS_OPTIONS] : options,
       })),
       suite,
     ],

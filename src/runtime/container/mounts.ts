@@ -24,7 +24,7 @@ const INERT = ['nosuid', 'noexec', 'nodev'];
 export const DOCKER_MOUNTS: readonly MountSpec[] = [
   { destination: '/proc', type: 'proc', options: INERT },
   { destination: '/dev', type: 'tmpfs', options: ['nosuid', 'mode=755'] },
-  { destination: '/dev/pts', type: 'devpts', options: ['nosuid', 'noexec', 'ptmxmode=0666'] },
+  { destination: '/dev/pts', type: 'devpts', options: ['nosuid', 'noexec'] },
   { destination: '/dev/shm', type: 'tmpfs', source: 'shm', options: INERT },
   { destination: '/dev/mqueue', type: 'mqueue', options: INERT },
   { destination: '/sys', type: 'sysfs', options: [...INERT, 'ro'] },
@@ -97,7 +97,8 @@ function newMount(task: Task, spec: MountSpec): Mount {
       spec.origin,
     );
   }
-  const data = type === 'tmpfs' ? tmpfsData(task, spec) : '';
+  const implied = type === 'devpts' ? DEVPTS_OPTIONS.join(',') : '';
+  const data = type === 'tmpfs' ? tmpfsData(task, spec) : implied;
   const sb = orRefuse(
     newFilesystem(task, type, data),
     `cannot mount ${spec.destination}`,

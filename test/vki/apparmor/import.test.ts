@@ -75,13 +75,14 @@ describe('rules', () => {
     expect([
       allowed({ fstype: 'tmpfs', flags: MS_NOSUID }),
       allowed({ ...bind, flags: MS_BIND | MS_RDONLY }),
-      allowed({ ...bind, flags: MS_REMOUNT | MS_RDONLY }),
+      allowed({ ...bind, flags: MS_REMOUNT }),
       allowed({ operation: 'umount' }),
     ]).not.toContain(false);
     expect([
       allowed({ fstype: 'ext4' }),
       allowed({ fstype: 'proc', flags: 4 }),
       allowed(bind),
+      allowed({ ...bind, flags: MS_REMOUNT | MS_RDONLY }),
       allowed({ operation: 'pivot_root' }),
     ]).not.toContain(true);
   });
