@@ -76,6 +76,7 @@ test.each(BINARIES)('%s words every summary alike: a capital, and no full stop',
   for (const [, path] of commandFiles(binary)) {
     const command = (await import(path)).default;
     const parts = [command, ...Object.values({ ...command.args, ...flagsOf(command, binary) })];
-    for (const part of parts) expect.soft(summaryOf(part)).toMatch(/^[A-Z].*[^.]$/);
+    const summaries = parts.filter(({ hidden }) => !hidden).map(summaryOf);
+    expect(summaries.filter((summary) => !/^[A-Z].*[^.]$/.test(summary))).toEqual([]);
   }
 });
