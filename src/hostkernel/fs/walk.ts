@@ -123,7 +123,8 @@ export class Walk {
       const path = this.step(last);
       if (isErrno(path)) return path;
       const { inode } = path.dentry;
-      if (!inode.isSymlink || !(follow || last.trailingSlash)) {
+      // An empty path names its descriptor's file, even if that is a link.
+      if (!inode.isSymlink || last.name === '' || !(follow || last.trailingSlash)) {
         return last.trailingSlash && !inode.isDirectory ? 'ENOTDIR' : path;
       }
       const next = this.enterLink(last, path, trailing);

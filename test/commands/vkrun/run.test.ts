@@ -49,7 +49,7 @@ it('exits 1 on a missed expectation, and never takes one as an input', () => {
 });
 
 it('does not let an unmodelled call meet an expectation of success', () => {
-  const { status, stdout } = run('arch_prctl(ARCH_SET_FS, 0x1000) = 0', '', ['--json']);
+  const { status, stdout } = run('arch_prctl(ARCH_GET_FS, 0x1000) = 0', '', ['--json']);
   expect(jsonLines(stdout)[0]).toMatchObject({ ret: null, verdict: 'unmodelled', expected: '0' });
   expect(status).toBe(1);
 });

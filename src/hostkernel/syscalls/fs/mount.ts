@@ -103,7 +103,9 @@ function bind(task: Task, source: Path, target: Path, flags: number): Errno | un
   if (target.dentry.unlinked) return 'ENOENT';
   const unbindable = source.mount.propagation === 'unbindable' || !isOwn(task, source);
   if (unbindable || (uncovers && !recursive)) return 'EINVAL';
-  const refusal = mayAttach(task, source.dentry.inode.isDirectory, target);
+  const refusal =
+    mayAttach(task, source.dentry.inode.isDirectory, target) ??
+    (source.dentry.unlinked ? 'ENOENT' : undefined);
   if (!refusal) task.kernel.text.attach_mnt(task, bindMount(source, target, recursive).rootPath);
   return refusal;
 }
@@ -145,6 +147,7 @@ function changePropagation(task: Task, target: Path, flags: number): Errno | und
   const type = flags & ~(MS_REC | MS_SILENT);
   if (!isOwnRoot(task, target) || type & ~PROPAGATION || type & (type - 1)) return 'EINVAL';
   for (const mount of flags & MS_REC ? target.mount.tree() : [target.mount]) {
+    if (type === MS_SLAVE && mount.propagation === 'unbindable') continue;
     mount.propagation =
       type === MS_SHARED ? 'shared' : type === MS_UNBINDABLE ? 'unbindable' : 'private';
   }
