@@ -1,8 +1,6 @@
 import type { CapSet } from '../../abi/capabilities.js';
 import type { UserNamespace } from './user-namespace.js';
 
-export const NGROUPS_MAX = 65536;
-
 /** A task's credentials. Never changed in place. All ids are the kernel's, not a namespace's. */
 export interface Cred {
   readonly uid: number;

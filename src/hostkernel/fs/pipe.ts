@@ -1,5 +1,5 @@
 /** Pipes and FIFOs, with Linux's ring of page-sized buffers. */
-import { O_ACCMODE, O_NONBLOCK, O_RDONLY, O_WRONLY } from '../../abi/constants/fs.js';
+import { O_ACCMODE, O_NONBLOCK, O_RDONLY, O_WRONLY, PIPE_BUF } from '../../abi/constants/fs.js';
 import { POLLERR, POLLHUP } from '../../abi/constants/poll.js';
 import { SIGPIPE } from '../../abi/constants/signal.js';
 import type { Errno } from '../../abi/errno.js';
@@ -10,8 +10,6 @@ import { sendSignal } from '../task/signal.js';
 import type { Task } from '../task/task.js';
 import type { Inode } from './inode.js';
 import type { FileOps, Io, OpenFile } from './open-file.js';
-
-export const PIPE_BUF = 4096;
 
 /** The bytes of `page` from `start` to `end` are unread. */
 interface PipeBuffer {
@@ -136,3 +134,6 @@ export function fifoWaitQueue({ ops, inode, nonBlocking }: OpenFile): WaitQueue 
   if (!(ops instanceof Pipe) || nonBlocking || inode.sb.type === 'anon') return undefined;
   return ops.readers === 0 || ops.writers === 0 ? ops.opening : undefined;
 }
+
+/** fs.pipe-max-size: growing a pipe past it takes CAP_SYS_RESOURCE. */
+export const PIPE_MAX_SIZE = 2 ** 20;

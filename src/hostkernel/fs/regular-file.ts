@@ -10,12 +10,11 @@ import {
 import { RLIMIT_FSIZE } from '../../abi/constants/process.js';
 import { SIGXFSZ } from '../../abi/constants/signal.js';
 import type { Errno } from '../../abi/errno.js';
+import { PAGE_SIZE } from '../mm/page.js';
 import { sendSignal } from '../task/signal.js';
 import type { Task } from '../task/task.js';
 import { removePrivileges } from './attributes.js';
 import type { FileOps, Io, OpenFile } from './open-file.js';
-
-const PAGE_SIZE = 4096;
 
 export const regularOps: FileOps = {
   read: (io, count) => deliver(io, io.file.inode.data.read(positionOf(io), count)),

@@ -2,6 +2,8 @@
 import { encodeBytes } from '../../abi/bytes.js';
 import {
   AT_FDCWD,
+  NAME_MAX,
+  PATH_MAX,
   RESOLVE_BENEATH,
   RESOLVE_IN_ROOT,
   RESOLVE_NO_MAGICLINKS,
@@ -11,6 +13,7 @@ import {
   S_IWOTH,
 } from '../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../abi/errno.js';
+import { MAX_SYMLINKS } from '../../input/image/walk.js';
 import type { Task } from '../task/task.js';
 import type { Dentry } from './dentry.js';
 import type { Inode } from './inode.js';
@@ -18,9 +21,6 @@ import type { PseudoLink } from './pseudo/node.js';
 import { followMounts, samePath, type Path } from './mount.js';
 import { inodePermission, MAY_EXEC } from './permission.js';
 
-export const PATH_MAX = 4096;
-const NAME_MAX = 255;
-const MAX_SYMLINKS = 40;
 const SCOPED = RESOLVE_BENEATH | RESOLVE_IN_ROOT;
 
 /** A path as a syscall is given it. `name` is undefined for a bad pointer. */

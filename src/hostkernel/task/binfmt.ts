@@ -1,11 +1,10 @@
 /** From the file that execve is given to the program that runs: scripts and ELF interpreters. */
 import { decodeBytes } from '../../abi/bytes.js';
-import { AT_FDCWD } from '../../abi/constants/fs.js';
+import { AT_FDCWD, PATH_MAX } from '../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../abi/errno.js';
 import type { FileData } from '../fs/file-data.js';
 import type { Path } from '../fs/mount.js';
 import { lookupExecutable } from '../fs/open.js';
-import { PATH_MAX } from '../fs/walk.js';
 import type { Task } from './task.js';
 
 export const BINPRM_BUF_SIZE = 256;

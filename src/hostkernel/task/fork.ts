@@ -20,6 +20,9 @@ import { createNamespaces, mayCreateNamespaces } from './namespaces.js';
 import { attachPids, type PidNamespace } from './pid-namespace.js';
 import { Task } from './task.js';
 
+/** The clone flags that make a thread. */
+export const THREAD = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD;
+
 export interface ForkOptions {
   /** CLONE_* flags, without a signal in the low byte. */
   readonly flags: number;

@@ -3,9 +3,10 @@ import { FUTEX_WAIT_PRIVATE, FUTEX_WAKE_PRIVATE } from '../../abi/constants/fute
 import { MAP_ANONYMOUS, MAP_PRIVATE, PROT_READ, PROT_WRITE } from '../../abi/constants/mm.js';
 import { loadWord, storeWord } from '../../hostkernel/mm/words.js';
 import type { Steps } from '../../hostkernel/sched/program.js';
+import { THREAD } from '../../hostkernel/task/fork.js';
 import type { Task } from '../../hostkernel/task/task.js';
 import type { Meter } from './meter.js';
-import { orExit, spawn, syscall, THREAD, type Workload } from './workload.js';
+import { orExit, spawn, syscall, type Workload } from './workload.js';
 
 /** The turn goes round this many words, so that it meets many buckets and not one by chance. */
 const TURN_WORDS = 256;

@@ -1,16 +1,10 @@
 /** What a workload model is, and the few things that every one does through syscalls. */
 import { encodeBytes } from '../../abi/bytes.js';
-import {
-  CLONE_FILES,
-  CLONE_FS,
-  CLONE_SIGHAND,
-  CLONE_THREAD,
-  CLONE_VM,
-} from '../../abi/constants/process.js';
 import { SIGCHLD } from '../../abi/constants/signal.js';
 import type { Steps } from '../../hostkernel/sched/program.js';
 import type { Returned } from '../../hostkernel/syscalls/call.js';
 import { exitGroup } from '../../hostkernel/task/exit.js';
+import { THREAD } from '../../hostkernel/task/fork.js';
 import type { Task } from '../../hostkernel/task/task.js';
 import type { Origin } from '../../input/errors.js';
 import { intValue, type Syscall } from '../../trace/record.js';
@@ -33,8 +27,6 @@ export interface Workload {
   /** Checks the settings, and gives the program of the first process. */
   create(settings: WorkloadSettings, origin: Origin): (task: Task, meter: Meter) => Steps;
 }
-
-export const THREAD = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD;
 
 /** Stands for the address of a buffer that the call fills. */
 export const BUFFER = 0x7ffc_0000_2000;

@@ -8,14 +8,12 @@ import {
   PROT_EXEC,
   PROT_WRITE,
 } from '../../../abi/constants/mm.js';
+import { PIPE_MAX_SIZE } from '../../fs/pipe.js';
 import { checkOwner } from '../files/permission.js';
 import { needAccess, placeOfFd } from '../files/place.js';
 import type { Rules, Step } from '../step.js';
 import { checkIoctl } from './ioctl.js';
 import { lockMemory } from './limits.js';
-
-/** The default of fs.pipe-max-size. */
-const PIPE_MAX_SIZE = 1 << 20;
 
 const LOCKS = [
   fs.F_SETLK,

@@ -1,6 +1,6 @@
 /** Supplementary groups. */
+import { NGROUPS_MAX } from '../../../abi/constants/fs.js';
 import { nsCapable } from '../../cred/capable.js';
-import { NGROUPS_MAX } from '../../cred/cred.js';
 import { itemsOf, numberOf, type Call, type Outcome } from '../call.js';
 import { defineRows } from '../row.js';
 

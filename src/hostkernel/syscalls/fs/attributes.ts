@@ -16,6 +16,7 @@ import { mayChangeText } from '../../fs/open.js';
 import { inodePermission, MAY_WRITE, ownerOrCapable, securityPath } from '../../fs/permission.js';
 import { checkNewSize } from '../../fs/regular-file.js';
 import { realtimeNs } from '../../sched/clock.js';
+import { NS_PER_SECOND } from '../../sched/tunables.js';
 import { fieldOf, itemsOf, numberOf, type Call, type Outcome } from '../call.js';
 import { defineRows, type ArgKind, type PathUse, type RowSpec } from '../row.js';
 import { afterPath, onTarget, pathFlags, targetOf } from './paths.js';
@@ -155,7 +156,7 @@ function sysUtimes(call: Call): Outcome {
   const onlyTouches = stamps.every((stamp) => stamp === 'now');
   const refusal = onlyTouches ? inodePermission(task, path, MAY_WRITE) : 'EPERM';
   if (refusal && !ownerOrCapable(task, inode)) return refusal;
-  const now = Math.floor(Number(realtimeNs(task.kernel)) / 1e9);
+  const now = Math.floor(Number(realtimeNs(task.kernel)) / NS_PER_SECOND);
   const apply = (stamp: Stamp | undefined, old: number): number =>
     stamp === 'now' ? now : typeof stamp === 'number' ? stamp : old;
   inode.atime = apply(stamps[0], inode.atime);

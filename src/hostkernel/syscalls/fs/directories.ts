@@ -1,5 +1,6 @@
 /** The working directory, the root, and reading directories. */
 import { encodeBytes } from '../../../abi/bytes.js';
+import { PATH_MAX } from '../../../abi/constants/fs.js';
 import type { Errno } from '../../../abi/errno.js';
 import { nsCapable } from '../../cred/capable.js';
 import { pathName } from '../../fs/d-path.js';
@@ -44,7 +45,7 @@ function sysGetcwd(call: Call): Outcome {
   if (cwd.dentry.unlinked) return 'ENOENT';
   const { name, reachable } = pathName(cwd, root);
   const bytes = encodeBytes(reachable ? name : `(unreachable)${name}`);
-  if (bytes.length >= 4096) return 'ENAMETOOLONG';
+  if (bytes.length >= PATH_MAX) return 'ENAMETOOLONG';
   if (bytes.length >= call.ulong(1)) return 'ERANGE';
   if (call.isNull(0)) return 'EFAULT';
   call.data = bytes;

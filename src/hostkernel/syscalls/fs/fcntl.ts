@@ -21,6 +21,7 @@ import {
   F_WRLCK,
   FD_CLOEXEC,
   LOCK_EX,
+  LOCK_MAND,
   LOCK_NB,
   LOCK_SH,
   LOCK_UN,
@@ -28,6 +29,7 @@ import {
   O_DIRECT,
   O_NOATIME,
   O_NONBLOCK,
+  PIPE_BUF,
 } from '../../../abi/constants/fs.js';
 import { RLIMIT_NOFILE } from '../../../abi/constants/process.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
@@ -35,7 +37,7 @@ import { capable } from '../../cred/capable.js';
 import { conflictingLock, setLock, type FileLock } from '../../fs/locks.js';
 import type { OpenFile } from '../../fs/open-file.js';
 import { ownerOrCapable, securityPath } from '../../fs/permission.js';
-import { Pipe, PIPE_BUF } from '../../fs/pipe.js';
+import { Pipe, PIPE_MAX_SIZE } from '../../fs/pipe.js';
 import { fieldOf, numberOf, UNMODELLED, type Call, type Outcome } from '../call.js';
 import { defineRows } from '../row.js';
 import { duplicate } from './descriptors.js';
@@ -56,8 +58,6 @@ export const fcntlRows = defineRows('descriptors', {
 });
 
 const SETFL_MASK = O_APPEND | O_NONBLOCK | O_DIRECT | O_NOATIME;
-const PIPE_MAX_SIZE = 2 ** 20;
-const LOCK_MAND = 32;
 
 function sysFcntl(call: Call): Outcome {
   const { task } = call;

@@ -19,7 +19,7 @@ export const ioctlRows = defineRows('descriptors', {
 });
 
 /** The SIOCS* requests that change an interface, a route, an ARP entry or a bridge. */
-export const NET_ADMIN_IOCTLS: ReadonlySet<number> = new Set([
+const NET_ADMIN_IOCTLS: ReadonlySet<number> = new Set([
   0x890b, 0x890c, 0x8914, 0x8916, 0x8918, 0x891a, 0x891c, 0x891e, 0x8922, 0x8923, 0x8924, 0x8931,
   0x8932, 0x8943, 0x8953, 0x8955, 0x89a0, 0x89a1, 0x89a2, 0x89a3,
 ]);

@@ -1,6 +1,8 @@
 /** mount(2), in the order of path_mount. */
 import {
   MS_BIND,
+  MS_MGC_MSK,
+  MS_MGC_VAL,
   MS_MOVE,
   MS_PRIVATE,
   MS_RDONLY,
@@ -37,8 +39,6 @@ export const mountRows = defineRows('mounts', {
   },
 });
 
-const MS_MGC_MSK = 0xffff0000;
-const MS_MGC_VAL = 0xc0ed0000;
 const PROPAGATION = MS_SHARED | MS_PRIVATE | MS_SLAVE | MS_UNBINDABLE;
 
 function sysMount(call: Call): Outcome {

@@ -24,6 +24,7 @@ import { O_TMPFILE_BIT, openPath, type OpenHow } from '../../fs/open.js';
 import { fifoWaitQueue } from '../../fs/pipe.js';
 import { regularOps } from '../../fs/regular-file.js';
 import { checkName } from '../../fs/walk.js';
+import { PAGE_SIZE } from '../../mm/page.js';
 import { fieldOf, numberOf, type Call, type Outcome } from '../call.js';
 import { defineRows } from '../row.js';
 import { Blocked } from '../wait.js';
@@ -58,7 +59,7 @@ export const openRows = defineRows('files', {
 });
 
 /** The flags that creat(2) opens with. */
-export const CREAT_FLAGS = O_CREAT | O_WRONLY | O_TRUNC;
+const CREAT_FLAGS = O_CREAT | O_WRONLY | O_TRUNC;
 
 const VALID_OPEN_FLAGS = 0o37777703;
 const VALID_RESOLVE_FLAGS = 0x3f;
@@ -92,7 +93,7 @@ function sysOpen(call: Call): Outcome {
 
 function sysOpenat2(call: Call): Outcome {
   if (call.ulong(3) < OPEN_HOW_SIZE) return 'EINVAL';
-  if (call.ulong(3) > 4096) return 'E2BIG';
+  if (call.ulong(3) > PAGE_SIZE) return 'E2BIG';
   if (call.isNull(2)) return 'EFAULT';
   const field = (name: string): number => numberOf(fieldOf(call.arg(2), name));
   const [flags, mode, resolve] = [field('flags'), field('mode'), field('resolve')];

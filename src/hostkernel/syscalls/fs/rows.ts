@@ -1,3 +1,4 @@
+/** The rows of the calls on files, descriptors and mounts. */
 import type { SyscallRow } from '../row.js';
 import { attributeRows } from './attributes.js';
 import { copyRows } from './copy.js';

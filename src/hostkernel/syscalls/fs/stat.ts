@@ -4,6 +4,7 @@ import {
   AT_EACCESS,
   AT_EMPTY_PATH,
   AT_NO_AUTOMOUNT,
+  AT_STATX_SYNC_TYPE,
   AT_SYMLINK_NOFOLLOW,
   W_OK,
   X_OK,
@@ -50,7 +51,6 @@ export const statRows = defineRows('files', {
   ),
 });
 
-const AT_STATX_SYNC_TYPE = 0x6000;
 const STAT_FLAGS = AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT | AT_EMPTY_PATH | AT_STATX_SYNC_TYPE;
 
 function sysStat(call: Call): Outcome {

@@ -1,5 +1,5 @@
 /** What statfs says of the filesystem that a file is on. */
-import { S_IFIFO, S_IFREG, S_IFSOCK } from '../../../abi/constants/fs.js';
+import { S_IFIFO, S_IFREG, S_IFSOCK, ST_RELATIME, ST_VALID } from '../../../abi/constants/fs.js';
 import { MS_NOATIME, MS_RDONLY, MS_STRICTATIME } from '../../../abi/constants/mount.js';
 import type { Errno } from '../../../abi/errno.js';
 import { isReadOnly, type Path } from '../../fs/mount.js';
@@ -25,9 +25,6 @@ const ANONYMOUS_MAGIC: Readonly<Record<number, number>> = {
   [S_IFSOCK]: 0x534f434b,
   [S_IFREG]: FS_MAGIC.tmpfs,
 };
-
-const ST_VALID = 0x20;
-const ST_RELATIME = 0x1000;
 
 export function statfs(call: Call, { mount, dentry }: Path): Errno | undefined {
   if (call.isNull(1)) return 'EFAULT';

@@ -3,6 +3,7 @@ import {
   MNT_DETACH,
   MNT_EXPIRE,
   MNT_FORCE,
+  OPEN_TREE_CLONE,
   UMOUNT_NOFOLLOW,
 } from '../../../abi/constants/mount.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
@@ -25,8 +26,6 @@ const privileged = (...args: ArgKind[]): RowSpec => ({
   support: 'privilege',
   handler: (call) => mayMount(call.task) ?? UNMODELLED,
 });
-
-const OPEN_TREE_CLONE = 1;
 
 export const umountRows = defineRows('mounts', {
   umount2: {

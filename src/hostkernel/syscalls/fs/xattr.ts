@@ -1,6 +1,6 @@
 /** Extended attributes, as tmpfs has them in Linux 6.1: `trusted.` and `security.` but no `user.`. */
 import { encodeBytes } from '../../../abi/bytes.js';
-import { S_ISVTX, XATTR_CREATE, XATTR_REPLACE } from '../../../abi/constants/fs.js';
+import { S_ISVTX, XATTR_CREATE, XATTR_REPLACE, XATTR_SIZE_MAX } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import { capable, capableQuietly, nsCapable } from '../../cred/capable.js';
 import { XATTR_CAPABILITY } from '../../fs/attributes.js';
@@ -51,8 +51,6 @@ function threeForms(
     [`f${name}`]: { args: ['fd', ...rest], paths: [{ fd: 0, ...look }], ...common },
   };
 }
-
-const XATTR_SIZE_MAX = 65536;
 
 function setXattr(call: Call, path: Path): Outcome {
   const { task } = call;

@@ -67,7 +67,7 @@ export const eventFileRows = defineRows('polling', {
 });
 
 /** A handler whose first argument must be a descriptor of one kind. */
-export function onKind<Ops>(
+function onKind<Ops>(
   kind: abstract new (...args: never[]) => Ops,
   act: (call: Call, ops: Ops) => Outcome,
 ): Handler {

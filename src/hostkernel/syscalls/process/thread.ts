@@ -1,5 +1,6 @@
 /** What a C library sets up in each thread, and what it asks about the process's use of time. */
 import * as abi from '../../../abi/constants/process.js';
+import { RSEQ_FLAG_UNREGISTER } from '../../../abi/constants/process.js';
 import { SS_AUTODISARM, SS_DISABLE, SS_ONSTACK } from '../../../abi/constants/signal.js';
 import { monotonicNs } from '../../sched/clock.js';
 import { fieldOf, numberOf, ulongOf, UNMODELLED, type Call, type Outcome } from '../call.js';
@@ -34,7 +35,6 @@ export const threadRows = defineRows('processes', {
 
 const ROBUST_LIST_HEAD_SIZE = 24n;
 const RSEQ_SIZE = 32;
-const RSEQ_FLAG_UNREGISTER = 1;
 const MINSIGSTKSZ = 2048;
 const NS_PER_CLOCK_TICK = 10_000_000n;
 const TASK_SIZE_MAX = 2n ** 47n - 4096n;

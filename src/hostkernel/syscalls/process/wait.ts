@@ -39,7 +39,8 @@ export const waitRows = defineRows('processes', {
   waitid: { args: ['int', 'pid', 'out', 'flags', 'out'], caveat, handler: sysWaitid },
 });
 
-type Selector = (child: ThreadGroup) => boolean;
+/** The children that a wait is about. It is asked again after each wake-up. */
+type Selector = () => Iterable<ThreadGroup>;
 
 /** What has happened to a child: siginfo's si_code and si_status. */
 interface ChildEvent {
@@ -63,7 +64,7 @@ function sysWait4(call: Call): Outcome {
   const [pid, options] = [call.int(0), call.int(2)];
   if (options & ~COMMON_OPTIONS) return 'EINVAL';
   if (pid === -(2 ** 31)) return 'ESRCH';
-  const selector = pid === -1 ? () => true : pid > 0 ? byPid(task, pid) : byGroup(task, -pid);
+  const selector = pid === -1 ? anyChild(task) : pid > 0 ? byPid(task, pid) : byGroup(task, -pid);
   return doWait(task, selector, options | WEXITED, (event) => {
     if (isErrno(event) || !event) return event ?? 0;
     if (!call.isNull(1)) call.output(1, [waitStatus(event)]);
@@ -100,21 +101,30 @@ function sysWaitid(call: Call): Outcome {
 function selectorOf(call: Call): Selector | Errno {
   const { task } = call;
   const [type, id] = [call.int(0), call.int(1)];
-  if (type === P_ALL) return () => true;
+  if (type === P_ALL) return anyChild(task);
   if (type === P_PID && id > 0) return byPid(task, id);
   if (type === P_PGID && id >= 0) return byGroup(task, id);
   if (type !== P_PIDFD || id < 0) return 'EINVAL';
   const process = pidfdProcess(task.files.get(id));
-  return process ? (child) => child === process : 'EBADF';
+  return process ? () => (process.parent === task.group ? [process] : []) : 'EBADF';
 }
 
-function byPid(task: Task, pid: number): Selector {
-  return (child) => child.leader.pidIn(task.pidNamespace) === pid;
+function anyChild({ group }: Task): Selector {
+  return () => group.children;
+}
+
+/** do_wait_pid: the child is looked up, so that its siblings cost nothing. */
+function byPid({ group, pidNamespace }: Task, pid: number): Selector {
+  return () => {
+    const found = pidNamespace.tasks.get(pid);
+    return found?.group.parent === group && found.group.leader === found ? [found.group] : [];
+  };
 }
 
 function byGroup({ group, pidNamespace }: Task, pgid: number): Selector {
-  return ({ processGroup }) =>
+  const isMember = ({ processGroup }: ThreadGroup): boolean =>
     pgid ? pidNamespace.numberOf(processGroup) === pgid : samePid(processGroup, group.processGroup);
+  return () => [...group.children].filter(isMember);
 }
 
 /** do_wait. `report` gets undefined when WNOHANG finds nothing yet. */
@@ -125,9 +135,9 @@ function doWait(
   report: (event: ChildEvent | Errno | undefined) => Outcome,
 ): Outcome {
   let anyToWaitFor = false;
-  for (const child of task.group.children) {
+  for (const child of selector()) {
     const isClone = child.exitSignal !== SIGCHLD;
-    if (!selector(child) || (!(options & __WALL) && isClone !== !!(options & __WCLONE))) continue;
+    if (!(options & __WALL) && isClone !== !!(options & __WCLONE)) continue;
     const event = takeEvent(child, options);
     if (event) return report(event);
     anyToWaitFor ||= child.threads.size > 0;

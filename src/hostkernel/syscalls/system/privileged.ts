@@ -2,7 +2,7 @@
 import type { Capability } from '../../../abi/capabilities.js';
 import * as admin from '../../../abi/constants/admin.js';
 import { AT_FDCWD, S_IFBLK } from '../../../abi/constants/fs.js';
-import { MPOL_MF_MOVE_ALL } from '../../../abi/constants/mm.js';
+import { MPOL_MF_MOVE_ALL, UFFD_USER_MODE_ONLY } from '../../../abi/constants/mm.js';
 import * as poll from '../../../abi/constants/poll.js';
 import { isErrno } from '../../../abi/errno.js';
 import { capable, capableQuietly, mayConfineItself, nsCapable } from '../../cred/capable.js';
@@ -70,7 +70,6 @@ export function needs({ task }: Call, capability: Capability): Outcome {
 }
 
 const SWAP_FLAGS_VALID = 0x7ffff;
-const UFFD_USER_MODE_ONLY = 1;
 const IO_PORTS = 65536n;
 const MAXQUOTAS = 3;
 const PERF_FLAG_ALL = 0xfn;

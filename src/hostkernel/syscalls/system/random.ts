@@ -1,3 +1,4 @@
+/** getrandom, from the host's seeded generator. */
 import { GRND_INSECURE, GRND_NONBLOCK, GRND_RANDOM } from '../../../abi/constants/admin.js';
 import type { Call, Outcome } from '../call.js';
 import { MAX_TRANSFER } from '../fs/io.js';

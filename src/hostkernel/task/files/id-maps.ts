@@ -5,6 +5,7 @@ import { nsCapable } from '../../cred/capable.js';
 import type { IdExtent, UserNamespace } from '../../cred/user-namespace.js';
 import type { PseudoContext, PseudoFile } from '../../fs/pseudo/node.js';
 import type { PseudoFiles } from '../../fs/pseudo/registry.js';
+import { PAGE_SIZE } from '../../mm/page.js';
 import type { Task } from '../task.js';
 
 type MapName = 'uids' | 'gids';
@@ -51,7 +52,7 @@ function mapFile(name: MapName): PseudoFile {
 function writeMap(task: Task, ns: UserNamespace, name: MapName, text: string): Errno | undefined {
   const { parent } = ns;
   if (!parent || ![ns, parent].includes(task.cred.userNamespace)) return 'EPERM';
-  if (text.length >= 4096) return 'EINVAL';
+  if (text.length >= PAGE_SIZE) return 'EINVAL';
   if (ns[name].extents.length > 0 || !nsCapable(task, ns, 'CAP_SYS_ADMIN')) return 'EPERM';
   const given = parseExtents(text);
   if (!given) return 'EINVAL';

@@ -1,6 +1,6 @@
 /** The sysctls of the whole host that concern processes, with the defaults of Debian's kernel. */
+import { NGROUPS_MAX } from '../../../abi/constants/fs.js';
 import { CAP_LAST_CAP } from '../../../abi/constants/process.js';
-import { NGROUPS_MAX } from '../../cred/cred.js';
 import { OVERFLOW_ID } from '../../cred/user-namespace.js';
 import type { Sysctls } from '../../sysctl.js';
 import { RESERVED_PIDS } from '../pid-namespace.js';

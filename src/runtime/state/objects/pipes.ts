@@ -1,5 +1,6 @@
 /** Pipes and FIFOs, and the console that a container's own lead to. */
-import { Pipe, PIPE_BUF } from '../../../hostkernel/fs/pipe.js';
+import { PIPE_BUF } from '../../../abi/constants/fs.js';
+import { Pipe } from '../../../hostkernel/fs/pipe.js';
 import { Console, ConsolePipe, type Stream } from '../../container/stdio.js';
 import type { Codec, Ref } from '../graph.js';
 import { type Fields, fromBase64, pick, toBase64 } from '../values.js';

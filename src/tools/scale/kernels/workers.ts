@@ -1,16 +1,7 @@
 /** Makes an experiment's tasks: processes or threads, on the host or in containers under the vKM. */
-import {
-  CLONE_FILES,
-  CLONE_FS,
-  CLONE_NEWIPC,
-  CLONE_NEWPID,
-  CLONE_SIGHAND,
-  CLONE_THREAD,
-  CLONE_VM,
-  RLIMIT_NOFILE,
-} from '../../../abi/constants/process.js';
+import { CLONE_NEWIPC, CLONE_NEWPID, RLIMIT_NOFILE } from '../../../abi/constants/process.js';
 import type { Kernel } from '../../../hostkernel/kernel.js';
-import { forkTask } from '../../../hostkernel/task/fork.js';
+import { forkTask, THREAD } from '../../../hostkernel/task/fork.js';
 import { startProcess } from '../../../hostkernel/task/start.js';
 import type { Task } from '../../../hostkernel/task/task.js';
 import { defaultPolicy } from '../../../vki/policy/defaults.js';
@@ -27,7 +18,6 @@ export interface Placement {
   readonly privateLocks?: readonly string[];
 }
 
-const THREAD = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD;
 /** Threads share one descriptor table, and each may hold a few. */
 const OPEN_FILES = BigInt(4 * MAX_CORES);
 
