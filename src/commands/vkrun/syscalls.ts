@@ -14,15 +14,15 @@ export default class Syscalls extends BaseCommand {
   static override description =
     'Policies apply to every call, whatever its support. A call that is not modelled is reported as unmodelled, never as a success.';
   static override args = {
-    name: Args.string({ description: 'only these calls, by name or number', multiple: true }),
+    name: Args.string({ description: 'Only these calls, by name or number', multiple: true }),
   };
   static override flags = {
     support: Flags.string({
-      summary: 'only the calls with this level of support',
+      summary: 'Only the calls with this level of support',
       options: Object.keys(SUPPORT_LEVELS),
     }),
     capability: Flags.string({
-      summary: 'only the calls that can ask for this capability',
+      summary: 'Only the calls that can ask for this capability',
       helpValue: 'CAP',
     }),
   };

@@ -19,7 +19,7 @@ import {
   FUTEX_WAKE_OP,
 } from '../../abi/constants/futex.js';
 import { isErrno, type Errno } from '../../abi/errno.js';
-import { PAGE_SIZE, TASK_PAGES } from '../mm/page.js';
+import { TASK_SIZE_MAX } from '../mm/page.js';
 import { loadWord, storeWord, wordKey, type WordKey } from '../mm/words.js';
 import { UNMODELLED, type Call, type Outcome } from '../syscalls/call.js';
 import { Blocked, wakeUp } from '../syscalls/wait.js';
@@ -31,9 +31,6 @@ const PRIORITY_INHERITING = [
   ...[FUTEX_WAIT_REQUEUE_PI, FUTEX_CMP_REQUEUE_PI],
 ];
 const ON_REALTIME_CLOCK = [FUTEX_WAIT_BITSET, FUTEX_WAIT_REQUEUE_PI, FUTEX_LOCK_PI2];
-
-/** TASK_SIZE_MAX */
-const USER_LIMIT = TASK_PAGES * PAGE_SIZE;
 
 /** The body of do_futex. The arguments are the call's: uaddr, op, val, val2, uaddr2 and val3. */
 export function doFutex(table: FutexTable, call: Call, timeoutNs: number | undefined): Outcome {
@@ -158,7 +155,7 @@ function expectWord(call: Call, expected: number): Errno | undefined {
 function keyAt(call: Call, index: number): WordKey | Errno {
   const address = call.ulong(index);
   if (address & 3n) return 'EINVAL';
-  if (address >= USER_LIMIT) return 'EFAULT';
+  if (address >= TASK_SIZE_MAX) return 'EFAULT';
   return wordKey(call.task, Number(address), !(call.int(1) & FUTEX_PRIVATE_FLAG));
 }
 

@@ -8,6 +8,9 @@ export const HUGE_PAGES = 512;
 /** The first page above user space: TASK_SIZE with four-level page tables. */
 export const TASK_PAGES = 2 ** 35 - 1;
 
+/** The same, as an address. */
+export const TASK_SIZE_MAX = TASK_PAGES * PAGE_SIZE;
+
 /** Where a 64-bit address wraps round. */
 export const WRAP_PAGES = 2 ** 52;
 

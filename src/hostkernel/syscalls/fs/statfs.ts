@@ -4,6 +4,7 @@ import { MS_NOATIME, MS_RDONLY, MS_STRICTATIME } from '../../../abi/constants/mo
 import type { Errno } from '../../../abi/errno.js';
 import { isReadOnly, type Path } from '../../fs/mount.js';
 import type { FsType } from '../../fs/superblock.js';
+import { PAGE_SIZE } from '../../mm/page.js';
 import type { Call } from '../call.js';
 
 const FS_MAGIC: Readonly<Record<FsType, number>> = {
@@ -34,7 +35,7 @@ export function statfs(call: Call, { mount, dentry }: Path): Errno | undefined {
   const flags = (mount.flags & ~MS_STRICTATIME) | (isReadOnly(mount) ? MS_RDONLY : 0);
   call.output(1, {
     f_type: (isAnonymous && ANONYMOUS_MAGIC[dentry.inode.type]) || FS_MAGIC[mount.sb.type],
-    f_bsize: 4096,
+    f_bsize: PAGE_SIZE,
     f_flags: flags | relatime | ST_VALID,
     f_namelen: 255,
   });

@@ -18,6 +18,7 @@ import {
 import { SIGCHLD, SIGRTMAX } from '../../../abi/constants/signal.js';
 import { isErrno } from '../../../abi/errno.js';
 import { unusedFd } from '../../fs/fd-table.js';
+import { PAGE_SIZE } from '../../mm/page.js';
 import { forkTask } from '../../task/fork.js';
 import { installPidfd } from '../../task/pidfd.js';
 import { resetHandlers } from '../../task/signal.js';
@@ -68,7 +69,7 @@ function sysClone(call: Call): Outcome {
 
 function sysClone3(call: Call): Outcome {
   const size = call.ulong(1);
-  if (size > 4096n) return 'E2BIG';
+  if (size > PAGE_SIZE) return 'E2BIG';
   if (size < CLONE_ARGS_SIZE_VER0) return 'EINVAL';
   if (call.isNull(0)) return 'EFAULT';
   if (call.arg(0)?.kind !== 'struct') return UNMODELLED;

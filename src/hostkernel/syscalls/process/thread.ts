@@ -2,6 +2,7 @@
 import * as abi from '../../../abi/constants/process.js';
 import { RSEQ_FLAG_UNREGISTER } from '../../../abi/constants/process.js';
 import { SS_AUTODISARM, SS_DISABLE, SS_ONSTACK } from '../../../abi/constants/signal.js';
+import { TASK_SIZE_MAX } from '../../mm/page.js';
 import { monotonicNs } from '../../sched/clock.js';
 import { fieldOf, numberOf, ulongOf, UNMODELLED, type Call, type Outcome } from '../call.js';
 import { defineRows } from '../row.js';
@@ -37,7 +38,6 @@ const ROBUST_LIST_HEAD_SIZE = 24n;
 const RSEQ_SIZE = 32;
 const MINSIGSTKSZ = 2048;
 const NS_PER_CLOCK_TICK = 10_000_000n;
-const TASK_SIZE_MAX = 2n ** 47n - 4096n;
 
 const OTHER_ARCH_OPTIONS: readonly number[] = [
   ...[abi.ARCH_GET_FS, abi.ARCH_GET_GS, abi.ARCH_GET_CPUID, abi.ARCH_SET_CPUID],
