@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, watch } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, watch } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Random } from '../../src/hostkernel/random.js';
 import { validateFile } from '../../src/runtime/validate.js';
 import { binaryPath, PROJECT_ROOT } from '../support/cli.js';
@@ -54,49 +54,57 @@ test(
   2 * MINUTES,
 );
 
+/** Kills `count` commands on a host of its own, and gives how many of them had committed. */
+async function killAtRandom(count: number, seed: number) {
+  const { root, host, warnings, launch, exec, create } = lastingHost();
+  await launch('kept', { mounts: [{ source: '/srv', destination: '/data' }] });
+  const random = new Random(seed);
+  let killed = 0;
+  let landed = 0;
+  for (let n = 0; killed < count; n++) {
+    const id = `c${n}`;
+    if (n % 3 === 2) await create(id);
+    const before = host.list().map((state) => state.id);
+    // The exec changes the host's record and the container's, which must move together.
+    const child = command(
+      root,
+      ...[
+        ['exec', 'kept', `mkdir("/${id}", 0755)`, `mkdir("/data/${id}", 0755)`],
+        ['create', id, '--config', CONFIG],
+        ['delete', id],
+      ][n % 3]!,
+    );
+    // A random time would mostly fall in Node's start-up, so it is a random change to the folder.
+    let changes = Math.floor(random.next() * 10);
+    const watchers = [root, join(root, 'containers')].map((folder) =>
+      watch(folder, () => changes-- === 0 && child.kill('SIGKILL')),
+    );
+    const [status, signal] = await once(child, 'exit');
+    for (const watcher of watchers) watcher.close();
+    if (signal) killed++;
+    else expect(status).toBe(0);
+
+    const [own, shared] = await exec('kept', `rmdir("/${id}")\nrmdir("/data/${id}")`);
+    expect(own?.ret).toBe(shared?.ret);
+    const after = host.list().map((state) => state.id);
+    expect(after.filter((each) => each !== id)).toEqual(before.filter((each) => each !== id));
+    if (signal && (own?.ret === 0 || after.length !== before.length)) landed++;
+    if (after.includes(id)) await host.delete(id);
+  }
+  expect(warnings).toEqual([]);
+  expect(readdirSync(root).sort()).toEqual(['containers', 'host.json']);
+  expect(readdirSync(join(root, 'containers'))).toHaveLength(1);
+  return landed;
+}
+
 test(
   '100 commands killed at random points lose nothing, and leave a usable host',
   async () => {
-    const { root, host, warnings, launch, exec, create } = lastingHost();
-    await launch('kept', { mounts: [{ source: '/srv', destination: '/data' }] });
-    const random = new Random(7);
-    let killed = 0;
-    let landed = 0;
-    for (let n = 0; killed < 100; n++) {
-      const id = `c${n}`;
-      if (n % 3 === 2) await create(id);
-      const before = host.list().map((state) => state.id);
-      // The exec changes the host's record and the container's, which must move together.
-      const child = command(
-        root,
-        ...[
-          ['exec', 'kept', `mkdir("/${id}", 0755)`, `mkdir("/data/${id}", 0755)`],
-          ['create', id, '--config', CONFIG],
-          ['delete', id],
-        ][n % 3]!,
-      );
-      // A random time would mostly fall in Node's start-up, so it is a random change to the folder.
-      let changes = Math.floor(random.next() * 10);
-      const watchers = [root, join(root, 'containers')].map((folder) =>
-        watch(folder, () => changes-- === 0 && child.kill('SIGKILL')),
-      );
-      const [status, signal] = await once(child, 'exit');
-      for (const watcher of watchers) watcher.close();
-      if (signal) killed++;
-      else expect(status).toBe(0);
-
-      const [own, shared] = await exec('kept', `rmdir("/${id}")\nrmdir("/data/${id}")`);
-      expect(own?.ret).toBe(shared?.ret);
-      const after = host.list().map((state) => state.id);
-      expect(after.filter((each) => each !== id)).toEqual(before.filter((each) => each !== id));
-      if (signal && (own?.ret === 0 || after.length !== before.length)) landed++;
-      if (after.includes(id)) await host.delete(id);
-    }
-    console.log(`of ${killed} killed commands, ${landed} had committed`);
-    expect(landed).toBeLessThan(killed);
-    expect(warnings).toEqual([]);
-    expect(readdirSync(root).sort()).toEqual(['containers', 'host.json']);
-    expect(readdirSync(join(root, 'containers'))).toHaveLength(1);
+    // Two hosts, so that one command starts up while the other is being killed.
+    const [first, second] = await Promise.all([killAtRandom(50, 7), killAtRandom(50, 8)]);
+    console.log(`of 100 killed commands, ${first + second} had committed`);
+    expect(first + second).toBeGreaterThan(0);
+    expect(first + second).toBeLessThan(100);
   },
   6 * MINUTES,
 );
@@ -104,7 +112,10 @@ test(
 test(
   'after 1,000 containers have come and gone, the host is as at the start',
   async () => {
-    const { root, host, create } = lastingHost();
+    // Its 2,000 commits would otherwise spend a third of their time waiting for the disk.
+    const root = mkdtempSync('/dev/shm/vkernel-');
+    onTestFinished(() => rmSync(root, { recursive: true }));
+    const { host, create } = lastingHost(root);
     const config = {
       mounts: [{ source: '/srv', destination: '/data' }],
       vki: { version: 1, files: { rules: [{ path: '/data/secret', deny: 'r' }] } },

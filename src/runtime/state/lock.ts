@@ -10,6 +10,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../input/errors.js';
+import { onFile } from '../../input/file-error.js';
 import { isAlive, ownProcessId } from './liveness.js';
 
 const MAX_WAIT_MS = 300_000;
@@ -27,7 +28,9 @@ export async function lockFolder(root: string): Promise<Lock> {
   const holder = `${ownProcessId()}.${Math.random().toString(36).slice(2)}`;
   const candidate = join(root, `lock-${holder}`);
   const deadline = Date.now() + MAX_WAIT_MS;
-  fs.mkdirSync(join(candidate, holder), { recursive: true, mode: 0o700 });
+  for (const folder of [candidate, join(candidate, holder)]) {
+    onFile(root, () => fs.mkdirSync(folder, 0o700));
+  }
   let inherited = false;
   try {
     for (let waitMs = 1; !tryRename(candidate, lock); waitMs = Math.min(2 * waitMs, 25)) {

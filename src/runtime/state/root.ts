@@ -1,7 +1,7 @@
 /** The folder that holds a host's state, and who may have it. */
 import fs from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { InputError } from '../../input/errors.js';
 import { onFile } from '../../input/file-error.js';
 import { ifThere } from './lock.js';
@@ -34,7 +34,7 @@ export function checkRoot(root: string): boolean {
 /** Makes it if need be. An empty one is made private; one with files of the user's keeps its mode. */
 export function claimRoot(root: string): void {
   if (!checkRoot(root)) {
-    onFile(root, () => fs.mkdirSync(root, { recursive: true, mode: 0o700 }));
+    onFile(root, () => makeFolders(resolve(root)));
     checkRoot(root);
   }
   if (isEmpty(root)) onFile(root, () => fs.chmodSync(root, 0o700));
@@ -47,6 +47,16 @@ export async function withTemporaryRoot<T>(use: (root: string) => Promise<T>): P
     return await use(root);
   } finally {
     fs.rmSync(root, { recursive: true, force: true });
+  }
+}
+
+/** Node's recursive mkdir never returns where a folder that exists answers ENOENT, as /proc does. */
+function makeFolders(path: string): void {
+  if (!fs.existsSync(dirname(path))) makeFolders(dirname(path));
+  try {
+    fs.mkdirSync(path, 0o700);
+  } catch (error) {
+    if (!fs.existsSync(path)) throw error;
   }
 }
 

@@ -94,3 +94,10 @@ test('start says why a file is no program', () => {
     stderr: expect.stringMatching(/ENOENT\n.*interpreter/),
   });
 });
+
+test('a root that cannot be made is refused', () => {
+  const { status, stderr } = vkrun(['--root', '/proc/absent/state', 'create', 'c'], {
+    cwd: bundleDir(),
+  });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('/proc/absent/state')]);
+});
