@@ -76,6 +76,10 @@ export async function execute(
     runWorkload(container, program, emit);
     return { failures: 0, warnings: [] };
   }
+  if (program.lines.length === 0) {
+    const warning = { message: 'the script has no call in it', origin: program.origin };
+    return { failures: 0, warnings: [warning] };
+  }
   return runLines(container.id, container.init, program.lines, emit, stay);
 }
 

@@ -76,3 +76,11 @@ it('refuses to run machine code, and names the engine that can', () => {
   expect(status).toBe(2);
   expect(stderr).toContain('--engine runc');
 });
+
+it('an empty script draws a warning', () => {
+  const cwd = tempDir({ 'ctr.yaml': 'process: { scriptFile: s }', s: '' });
+  expect(vkrun(['run', '--config', 'ctr.yaml'], { cwd })).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('no call in it'),
+  });
+});
