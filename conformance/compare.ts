@@ -12,7 +12,7 @@ export class Tally {
   unmodelled = 0;
   /** How often each purposeful difference was met, by its title. */
   readonly purposeful = new Map<string, number>();
-  /** Calls whose task was gone on both sides, or that came after the two had parted on purpose. */
+  /** Calls whose task was gone on both sides, or that came after the two had parted. */
   notCompared = 0;
   /** The differences that are not listed, each as a message. */
   readonly unlisted: string[] = [];
@@ -28,6 +28,8 @@ export class Tally {
         this.notCompared++;
       } else if (answer === UNMODELLED) {
         this.unmodelled++;
+        // Linux has moved bytes that the emulator has not, so their files differ from here on.
+        parted = step.call.name === 'sendfile' && /^[1-9]/.test(real);
       } else if (answer === real) {
         count(this.agreed, step.call.name);
         if (!real.startsWith('-1 ')) this.succeeded++;

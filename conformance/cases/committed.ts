@@ -31,6 +31,10 @@ export function writtenCases(): Case[] {
       written('overcommit', { ...user, overcommit }, mode),
     ),
     written('time-wait', root, 'root'),
+    written('sendfile', root, 'root'),
+    ...['append', 'mount-options'].map((name) =>
+      written(name, { ...privileged, ...profile('apparmor', name) }, 'imported'),
+    ),
     written('seccomp', { ...root, ...profile('seccomp', 'actions.json') }, 'actions'),
     written('files', { ...root, ...profile('seccomp', 'allowlist.json') }, 'seccomp'),
     ...['denylist', 'allowlist'].flatMap((name) => [

@@ -96,22 +96,34 @@ export function appArmorProfile(d: Dice): string {
 
 /** A profile that allows everything but some mounts. */
 export function mountProfile(d: Dice): string {
+  const flags = (): string =>
+    d
+      .some('ro rw nodev nosuid noexec remount bind rbind move private slave'.split(' '), 0.2)
+      .join() || 'rw';
+  const options = (): string =>
+    d.chance(0.5)
+      ? `options=(${d.word('rw,bind rw,rbind bind rw,move ro,nodev rw,private ro,remount,bind')})`
+      : `options${d.pick(['=', ' in '])}(${flags()})`;
+  const type = (): string => d.word('fstype=tmpfs fstype={ramfs,proc} fstype=*');
   const condition = (): string =>
-    d.word(
-      'fstype=tmpfs fstype={ramfs,proc} options=(rw,bind) options=(rw,rbind) options=(rw,move) options=(ro,nodev) options=(rw,private)',
-    );
+    d.pick([
+      type,
+      options,
+      options,
+      () => `${type()} ${options()}`,
+      () => `${options()} ${options()}`,
+    ])();
   const place = (): string => d.word('/mnt/ /mnt/** /tmp/{,**} /srv/** /** /*/');
   const kinds = [
     () => `mount -> ${place()}`,
     () => `mount ${condition()}`,
     () => `mount ${condition()} -> ${place()}`,
-
-    () => `mount options=(rw,bind) ${place()} -> ${place()}`,
+    () => `mount ${options()} ${place()} -> ${place()}`,
+    () => `remount ${options()} ${place()}`,
     () => `${d.word('umount remount')} ${place()}`,
   ];
-  // `options in`, and options in a denial, are left out: see the limits in docs/fidelity.md.
   const rules = Array.from({ length: 10 }, () => d.pick(kinds)()).map((rule) =>
-    !rule.includes('options') && d.chance(0.25) ? `deny ${rule}` : rule,
+    d.chance(0.25) ? `deny ${rule}` : rule,
   );
   return profileOf(['file', 'capability', 'signal', ...rules]);
 }

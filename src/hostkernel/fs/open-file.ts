@@ -43,6 +43,8 @@ export class OpenFile {
   cursor: { readonly position: number; readonly names: readonly string[] } | undefined;
   /** How many descriptors refer to it. */
   references = 0;
+  /** It was opened to append, and file rules have yet to allow a write through it. */
+  writeUnchecked = false;
 
   constructor(
     readonly path: Path,

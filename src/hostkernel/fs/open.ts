@@ -97,6 +97,7 @@ export function openFound(
     fileOps(task, inode, flags);
   if (isErrno(ops)) return ops;
   const file = new OpenFile(path, keptFlags, ops);
+  file.writeUnchecked = (flags & (O_APPEND | O_TRUNC)) === O_APPEND;
   // No filesystem here can bypass its cache. Linux finds that out last, with the file open.
   if (flags & O_DIRECT) {
     file.references++;

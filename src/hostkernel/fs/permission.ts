@@ -1,7 +1,8 @@
 /** Who may do what to an inode: mode bits, ownership and the capabilities that override them. */
-import type { AccessMask } from '../../abi/access.js';
+import { Access, type AccessMask } from '../../abi/access.js';
 import type { Capability } from '../../abi/capabilities.js';
 import { S_ISVTX } from '../../abi/constants/fs.js';
+import { PROT_EXEC, PROT_WRITE } from '../../abi/constants/mm.js';
 import type { Errno } from '../../abi/errno.js';
 import { capableQuietly, nsCapable } from '../cred/capable.js';
 import { inGroup } from '../cred/cred.js';
@@ -10,6 +11,7 @@ import type { Dentry } from './dentry.js';
 import { mayOpenDevice } from './devices.js';
 import type { Inode } from './inode.js';
 import type { Path } from './mount.js';
+import type { OpenFile } from './open-file.js';
 import type { NewName } from './text.js';
 
 export const MAY_EXEC = 1;
@@ -46,6 +48,28 @@ export function securityPath(
   newName?: NewName,
 ): Errno | undefined {
   return task.kernel.text.generic_permission(task, path, 0, { access, newName });
+}
+
+/**
+ * aa_file_perm: an open to append is not leave to write, so the first write asks for that, by the
+ * name that the file then has.
+ */
+export function securityFileWrite(task: Task, file: OpenFile): Errno | undefined {
+  if (!file.writeUnchecked) return undefined;
+  const refusal = securityPath(task, file.path, Access.WRITE);
+  file.writeUnchecked = refusal !== undefined;
+  return refusal;
+}
+
+/** AppArmor's common_mmap. */
+export function securityMapping(
+  task: Task,
+  file: OpenFile,
+  prot: number,
+  shared: boolean,
+): Errno | undefined {
+  const refusal = prot & PROT_EXEC ? securityPath(task, file.path, Access.MMAP_EXEC) : undefined;
+  return refusal ?? (shared && prot & PROT_WRITE ? securityFileWrite(task, file) : undefined);
 }
 
 /** The body of Linux's generic_permission. */

@@ -13,7 +13,7 @@ import { syscallRow } from '../syscalls/table.js';
 import { NO_NEEDS, type Needs } from './needs.js';
 import { Repeats } from './repeats.js';
 import { credentialRules } from './rules/credentials.js';
-import { descriptorRules } from './rules/descriptors.js';
+import { descriptorRules, WRITES } from './rules/descriptors.js';
 import { fileRules } from './rules/files.js';
 import { limitRules } from './rules/limits.js';
 import { networkRules, refusedBind, SENDS } from './rules/network.js';
@@ -46,7 +46,7 @@ const DESCRIPTOR_STATS = ['fstat', 'newfstatat', 'statx'];
 interface Plan {
   readonly row: SyscallRow;
   readonly rule: Rule | undefined;
-  readonly kind: 'inert' | 'close' | 'send' | 'repeatable' | 'other';
+  readonly kind: 'inert' | 'close' | 'send' | 'write' | 'repeatable' | 'other';
   readonly statsDescriptor: boolean;
 }
 
@@ -76,6 +76,7 @@ export class Follower {
     const plan = this.plans.get(record.name) ?? this.plan(record.name);
     const { system } = this;
     if (plan.kind === 'inert' || (plan.kind === 'send' && !system.usesNetlink)) return NO_NEEDS;
+    if (plan.kind === 'write' && !system.appends) return NO_NEEDS;
     const thread = system.thread(record.pid);
     if (plan.kind === 'close') {
       thread.close(record.intArg(0) ?? -1, record);
@@ -132,6 +133,7 @@ export class Follower {
 function kindOf({ name, paths = [], support }: SyscallRow, rule: Rule | undefined): Plan['kind'] {
   if (name === 'close') return 'close';
   if (SENDS.includes(name)) return 'send';
+  if (WRITES.includes(name) && paths.length === 0) return 'write';
   if (paths.length === 1 && (paths[0]?.use === 'open' || paths[0]?.use === 'look')) {
     if (support !== 'privilege' && !Object.hasOwn(privilegedRules, name)) return 'repeatable';
   }

@@ -23,6 +23,8 @@ export class RecordedSystem {
   readonly threads = new Map<number, RecordedThread>();
   /** Until a netlink socket is made, no send is worth a look. */
   usesNetlink = false;
+  /** Until a file is opened only to append, no write needs anything. */
+  appends = false;
   private readonly departed = new Map<number, RecordedCred>();
   private readonly creds = new Map<string, RecordedCred>();
 

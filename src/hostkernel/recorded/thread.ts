@@ -9,6 +9,8 @@ export interface Descriptor extends Place {
   /** The protocol of a netlink socket. */
   readonly netlink?: number;
   readonly closeOnExec: boolean;
+  /** It was opened to append, and the open did not take leave to write. */
+  readonly writeUnchecked?: boolean | undefined;
   /** The line of the open that made it. */
   readonly openedAt?: { readonly file: string; readonly line: number };
 }
@@ -48,9 +50,17 @@ export class RecordedThread {
   ) {}
 
   open(fd: number, descriptor: Descriptor, record: TraceRecord): void {
-    const { file, spelled, vouched, readable, closeOnExec } = descriptor;
+    const { file, spelled, vouched, readable, closeOnExec, writeUnchecked } = descriptor;
     const openedAt = { file: record.file, line: record.line };
-    this.descriptors.set(fd, { file, spelled, vouched, readable, closeOnExec, openedAt });
+    this.descriptors.set(fd, {
+      file,
+      spelled,
+      vouched,
+      readable,
+      closeOnExec,
+      writeUnchecked,
+      openedAt,
+    });
   }
 
   /**

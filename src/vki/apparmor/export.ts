@@ -15,6 +15,7 @@ import type {
 } from '../policy/policy.js';
 import { denies } from '../policy/rule-set.js';
 import { familyName, socketTypeName } from '../policy/socket-names.js';
+import { mountPatterns, spillsOver, SPLIT_WARNING } from './mount-patterns.js';
 import { quoteGlob, rootedGlobs } from './write-glob.js';
 
 /** AppArmor checks the descriptors that the workload inherits, and closes those that it refuses. */
@@ -35,6 +36,7 @@ export function exportAppArmor(
     });
   }
   warnOfImpliedMapping(files, warnings);
+  for (const rule of mounts.rules) warnOfSpill(rule, warnings);
   const sections = [
     capNames(capabilities.ceiling).map(
       (each) => `capability ${each.slice('CAP_'.length).toLowerCase()}`,
@@ -115,6 +117,13 @@ function warnOfImpliedMapping(files: RuleSet<FileRule>, warnings: Warning[]): vo
   if (!rule || files.default === 'allow') return;
   const message = "x is written as AppArmor's ix, which also allows m";
   warnings.push({ message, origin: rule.origin });
+}
+
+function warnOfSpill(rule: MountRule, warnings: Warning[]): void {
+  if (!rule.options) return;
+  const { required, optional } = rule.options;
+  if (!spillsOver(required, mountPatterns(required | optional, optional, rule))) return;
+  warnings.push({ message: SPLIT_WARNING, origin: rule.origin });
 }
 
 function words(...parts: string[]): string {

@@ -3,7 +3,8 @@ import { MS_REMOUNT } from '../../abi/constants/mount.js';
 import { InputError } from '../../input/errors.js';
 import { unknownWord } from '../../input/suggest.js';
 import { MOUNT_OPTION_NAMES, parseMountOption } from '../policy/mount-options.js';
-import type { MountOptions, MountRule } from '../policy/policy.js';
+import type { MountRule } from '../policy/policy.js';
+import { mountPatterns, spillsOver, SPLIT_WARNING } from './mount-patterns.js';
 import { type Condition, type RuleText, splitConditions, unexpected } from './rule.js';
 
 const KEYS = ['fstype', 'vfstype', 'options', 'option', 'oldroot'];
@@ -38,32 +39,32 @@ export function readMountRule(
     ...(target && { target: rule.glob(target) }),
     origin,
   };
-  const options = readOptions(conditions, rule);
-  if (keyword !== 'remount') return options?.map((each) => ({ ...base, options: each })) ?? [base];
-  // Without options the parser makes a rule for a remount with no other flag, and not for any.
-  return (options ?? [{ required: 0, optional: 0 }]).map(({ required, optional }) => ({
-    ...base,
-    options: { required: required | MS_REMOUNT, optional: optional & ~MS_REMOUNT },
-  }));
+  const given = conditions.filter(({ key }) => key.startsWith('option'));
+  if (given.length === 0 && keyword !== 'remount') return [base];
+  const flags = readFlags(given, rule);
+  // In a remount rule no flag is optional: without options it is for a remount with no other flag.
+  const [set, clear] =
+    keyword === 'remount' ? [flags.set | MS_REMOUNT, 0] : [flags.set, flags.clear];
+  const patterns = mountPatterns(set, clear, base);
+  if (spillsOver(set & ~clear, patterns)) rule.warn(`${SPLIT_WARNING}, and it is read so`);
+  // Only words that are not modelled, such as a filesystem's own options.
+  if ((set | clear) === 0) return [{ ...base, options: { required: 0, optional: 0 } }];
+  return patterns.map((options) => ({ ...base, options }));
 }
 
-/** Each `options=` is one exact set of flags. `options in` names flags that may come or go. */
-function readOptions(conditions: readonly Condition[], rule: RuleText): MountOptions[] | undefined {
-  const exact: number[] = [];
-  let optional = 0;
-  const given = conditions.filter(({ key }) => key.startsWith('option'));
+/** The parser merges all of a rule's options. `options in` names a flag as both set and clear. */
+function readFlags(given: readonly Condition[], rule: RuleText): { set: number; clear: number } {
+  let [set, clear] = [0, 0];
   for (const { operator, values } of given) {
-    let [set, clear] = [0, 0];
     for (const word of values) {
       const option = parseMountOption(word);
-      if (!option)
+      if (!option) {
         rule.warn(`not modelled: ${unknownWord('mount flag', word, MOUNT_OPTION_NAMES)}`);
-      else if (option.set) set |= option.flags;
-      else clear |= option.flags;
+        continue;
+      }
+      if (option.set || operator === 'in') set |= option.flags;
+      if (!option.set || operator === 'in') clear |= option.flags;
     }
-    optional |= operator === 'in' ? set | clear : set & clear;
-    if (operator === '=') exact.push(set);
   }
-  if (given.length === 0) return undefined;
-  return (exact.length > 0 ? exact : [0]).map((set) => ({ required: set & ~optional, optional }));
+  return { set, clear };
 }

@@ -38,24 +38,28 @@ export function decideMount(
   request: MountRequest,
   exercised?: Set<Origin>,
 ): Origin | undefined {
-  const flags = mediatedFlags(request.flags ?? 0);
+  const seen = mediated(request);
   return refusal(
     ruleSet,
     (rule) =>
       rule.operation === request.operation &&
-      optionsMatch(rule.options, flags) &&
-      namesMatch(rule, request),
+      optionsMatch(rule.options, seen.flags ?? 0) &&
+      namesMatch(rule, seen),
     exercised,
   );
 }
 
-/** The flags that apparmor_sb_mount shows to the rules, which depend on the kind of mount. */
-function mediatedFlags(given: number): number {
+/** What apparmor_sb_mount shows to the rules, which depends on the kind of mount. */
+export function mediated(request: MountRequest): MountRequest {
+  const { operation, source, target, flags: given = 0 } = request;
+  if (operation !== 'mount') return request;
   const flags = (given & MS_MGC_MSK) >>> 0 === MS_MGC_VAL ? given & ~MS_MGC_MSK : given;
-  if (flags & MS_REMOUNT) return flags;
-  if (flags & MS_BIND) return flags & (MS_BIND | MS_REC);
-  if (flags & PROPAGATION) return flags & (PROPAGATION | MS_REC | MS_SILENT);
-  return flags & MS_MOVE ? MS_MOVE : flags;
+  if (flags & MS_REMOUNT) return { operation, target, flags };
+  if (flags & MS_BIND) return { operation, source, target, flags: flags & (MS_BIND | MS_REC) };
+  if (flags & PROPAGATION) {
+    return { operation, target, flags: flags & (PROPAGATION | MS_REC | MS_SILENT) };
+  }
+  return flags & MS_MOVE ? { operation, source, target, flags: MS_MOVE } : { ...request, flags };
 }
 
 function optionsMatch(options: MountOptions | undefined, flags: number): boolean {

@@ -7,7 +7,7 @@ const read = (path: string, fd = 3) => `openat(AT_FDCWD, "${path}", O_RDONLY) = 
 it.each([
   [
     'open("/a", O_RDWR) = 3 / open("/b", O_WRONLY|O_APPEND) = 4 / open("/c", O_PATH) = 5',
-    { '/a': 'rw', '/b': 'a' },
+    { '/a': 'rw', '/b': 'w' },
   ],
   ['open("/a", O_RDONLY) = -1 ENOENT (No such file or directory) / stat("/b", 0x1) = 0', {}],
   [`chdir("/srv") = 0 / ${read('../etc/./x')}`, { '/etc/x': 'r' }],

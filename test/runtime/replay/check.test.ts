@@ -125,3 +125,13 @@ it("replays a trace as a container's program, with the recorded pids and results
     { event: 'exit' },
   ]);
 });
+
+it('refuses the write, and not the open, under a rule that only appends', async () => {
+  const result = await checked(
+    'version: 1\nfiles: { default: deny, rules: [{ path: /log, allow: a }] }',
+    'open("/log", O_WRONLY|O_APPEND) = 3 / write(1, "x", 1) = 1 / dup(3) = 4 / write(4, "x", 1) = 1',
+  );
+  expect(result.causes).toMatchObject([
+    { by: 'file', subject: '/log', access: 'w', count: 1, first: { line: 4 } },
+  ]);
+});

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { syscallNames } from '../../../src/abi/syscalls.js';
 import { diffPolicies } from '../../../src/tools/imgmin/diff/diff.js';
+import { SPLIT_WARNING } from '../../../src/vki/apparmor/mount-patterns.js';
 import type { VkiConfig } from '../../../src/vki/config/config.js';
 import { type ExportOptions, exportPolicy } from '../../../src/vki/export/export.js';
 import { tempDir } from '../../support/cli.js';
@@ -54,10 +55,26 @@ describe('export, then import', () => {
 
   it('keeps every file, socket, mount and capability verdict in AppArmor', () => {
     const property = fc.property(confinements, (config) => {
-      const { back } = roundTrip(config, { format: 'apparmor', baseline: 'none' });
-      expect(diffPolicies(vki(config), back.policy).changes).toEqual([]);
+      const { back, warnings } = roundTrip(config, { format: 'apparmor', baseline: 'none' });
+      const spills = warnings.some(({ message }) => message === SPLIT_WARNING);
+      const { changes } = diffPolicies(vki(config), back.policy);
+      expect(changes.filter(({ layer }) => !spills || layer !== 'mount')).toEqual([]);
     });
     fc.assert(property, { seed: 1, numRuns: 50 });
+  });
+
+  it.each([
+    [['bind'], []],
+    [['ro', 'nodev'], []],
+    [['remount', 'ro'], [SPLIT_WARNING]],
+  ])('warns if apparmor_parser will widen a mount rule with %j', (options, expected) => {
+    const mounts = {
+      default: 'deny',
+      rules: [{ action: 'allow', options }],
+    } as VkiConfig['mounts'];
+    const { back, warnings } = roundTrip({ mounts }, { format: 'apparmor', baseline: 'none' });
+    expect(warnings.map(({ message }) => message)).toEqual(expected);
+    expect(diffPolicies(vki({ mounts }), back.policy).changes).toHaveLength(expected.length);
   });
 
   it('keeps the capabilities in Kubernetes manifests, as YAML and as JSON', () => {

@@ -1,5 +1,4 @@
 /** mmap, munmap and brk. */
-import { Access } from '../../../abi/access.js';
 import { S_IFCHR } from '../../../abi/constants/fs.js';
 import * as mman from '../../../abi/constants/mm.js';
 import { RLIMIT_DATA } from '../../../abi/constants/process.js';
@@ -7,7 +6,7 @@ import { isErrno, type Errno } from '../../../abi/errno.js';
 import { makedev, STANDARD_DEVICES } from '../../fs/devices.js';
 import type { OpenFile } from '../../fs/open-file.js';
 import { isNoExec } from '../../fs/open.js';
-import { securityPath } from '../../fs/permission.js';
+import { securityMapping } from '../../fs/permission.js';
 import { UNMODELLED, type Call, type Outcome } from '../../syscalls/call.js';
 import type { Task } from '../../task/task.js';
 import type { AddressSpace } from '../address-space.js';
@@ -54,7 +53,7 @@ export function mmap(call: Call, mm: AddressSpace): Outcome {
   const file = anonymous ? undefined : task.files.get(call.int(4));
   if (!anonymous && !file) return 'EBADF';
   if (flags & mman.MAP_HUGETLB) return file ? 'EINVAL' : hugetlb(call);
-  const denied = file && prot & mman.PROT_EXEC && securityPath(task, file.path, Access.MMAP_EXEC);
+  const denied = file && securityMapping(task, file, prot, !(flags & mman.MAP_PRIVATE));
   if (denied) return denied;
 
   if (call.ulong(1) === 0n) return 'EINVAL';

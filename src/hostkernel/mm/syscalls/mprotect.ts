@@ -1,8 +1,7 @@
 /** mprotect. The mappings before a failure keep their new protection, as on Linux. */
-import { Access } from '../../../abi/access.js';
 import { PROT_GROWSDOWN, PROT_GROWSUP, PROT_SEM } from '../../../abi/constants/mm.js';
 import type { Errno } from '../../../abi/errno.js';
-import { securityPath } from '../../fs/permission.js';
+import { securityMapping } from '../../fs/permission.js';
 import type { Call, Outcome } from '../../syscalls/call.js';
 import type { Task } from '../../task/task.js';
 import type { AddressSpace } from '../address-space.js';
@@ -46,8 +45,7 @@ function protect(
   const flags = (vma.flags & ~vm.VM_ACCESS) | (prot & vm.VM_ACCESS);
   if (flags & vm.VM_WRITE && flags & vm.VM_NEVER_WRITE) return 'EACCES';
   if (flags & vm.VM_EXEC && flags & vm.VM_NEVER_EXEC) return 'EACCES';
-  const denied =
-    flags & vm.VM_EXEC && vma.file && securityPath(task, vma.file.path, Access.MMAP_EXEC);
+  const denied = vma.file && securityMapping(task, vma.file, prot, (flags & vm.VM_SHARED) !== 0);
   if (denied) return denied;
   if (flags === vma.flags) return undefined;
 

@@ -24,7 +24,19 @@ const LOCKS = [
   fs.F_OFD_SETLKW,
 ];
 
+/** The calls that write to the descriptor in their first argument. */
+export const WRITES = [
+  'write',
+  'pwrite64',
+  'writev',
+  'pwritev',
+  'pwritev2',
+  'sendfile',
+  'fallocate',
+];
+
 export const descriptorRules: Rules = {
+  ...Object.fromEntries(WRITES.map((name) => [name, write])),
   dup: (step) => duplicate(step, false),
   dup2: (step) => duplicate(step, false),
   dup3: (step) => duplicate(step, (step.flags(2) & fs.O_CLOEXEC) !== 0),
@@ -50,6 +62,12 @@ export const descriptorRules: Rules = {
     if (access) needAccess(step, placeOfFd(step, 4), access, { kindUnknown: false });
   },
 };
+
+/** aa_file_perm */
+function write(step: Step): void {
+  const descriptor = step.thread.descriptors.get(step.int(0) ?? -1);
+  if (descriptor?.writeUnchecked) needAccess(step, descriptor, Access.WRITE);
+}
 
 function duplicate(step: Step, closeOnExec: boolean): void {
   const { descriptors } = step.thread;

@@ -37,10 +37,12 @@ export function open(step: Step, row: SyscallRow, use: PathUse, named: Place): v
   if (returned === undefined) return;
   const readable = (openAccess(flags) & Access.READ) !== 0;
   const closeOnExec = (flags & fs.O_CLOEXEC) !== 0;
+  const writeUnchecked = (openAccess(flags) & (Access.APPEND | Access.WRITE)) === Access.APPEND;
+  step.system.appends ||= writeUnchecked;
   const { file, vouched } = place;
   step.thread.open(
     returned,
-    { file, spelled: place.spelled, vouched, readable, closeOnExec },
+    { file, spelled: place.spelled, vouched, readable, closeOnExec, writeUnchecked },
     step.record,
   );
 }

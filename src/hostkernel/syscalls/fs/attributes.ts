@@ -13,7 +13,13 @@ import type { Value } from '../../../trace/record.js';
 import { changeMode, changeOwner, truncateFile } from '../../fs/attributes.js';
 import type { Path } from '../../fs/mount.js';
 import { mayChangeText } from '../../fs/open.js';
-import { inodePermission, MAY_WRITE, ownerOrCapable, securityPath } from '../../fs/permission.js';
+import {
+  securityFileWrite,
+  inodePermission,
+  MAY_WRITE,
+  ownerOrCapable,
+  securityPath,
+} from '../../fs/permission.js';
 import { checkNewSize } from '../../fs/regular-file.js';
 import { realtimeNs } from '../../sched/clock.js';
 import { NS_PER_SECOND } from '../../sched/tunables.js';
@@ -127,6 +133,8 @@ function sysFallocate(call: Call): Outcome {
   if (call.long(2) < 0n || call.long(3) <= 0n) return 'EINVAL';
   if (mode & ~0x7b || mode === FALLOC_FL_PUNCH_HOLE) return 'EOPNOTSUPP';
   if (!file.writable) return 'EBADF';
+  const refusal = securityFileWrite(call.task, file);
+  if (refusal) return refusal;
   const { inode } = file;
   if (!inode.isRegular) return inode.type === S_IFIFO ? 'ESPIPE' : 'ENODEV';
   if (end >= 2n ** 63n) return 'EFBIG';

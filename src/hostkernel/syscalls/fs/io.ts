@@ -3,6 +3,7 @@ import { S_IFCHR, SEEK_HOLE } from '../../../abi/constants/fs.js';
 import { isErrno, type Errno } from '../../../abi/errno.js';
 import type { Value } from '../../../trace/record.js';
 import type { Io } from '../../fs/open-file.js';
+import { securityFileWrite } from '../../fs/permission.js';
 import {
   bytesOf,
   fieldOf,
@@ -70,9 +71,12 @@ function writer(bytesFrom: (call: Call) => Uint8Array | Errno, positioning?: Pos
     const io = beginIo(call, 'writable', positioning);
     if (isErrno(io)) return io;
     const bytes = bytesFrom(call);
-    if (isErrno(bytes)) return bytes;
-    if (bytes.length === 0 && bytesFrom === vectorBytes && io.file.ops.write) return 0;
-    return overflows(io, bytes.length) ? 'EINVAL' : (io.file.ops.write?.(io, bytes) ?? 'EINVAL');
+    const { file } = io;
+    // A bad buffer shows only when it is copied from.
+    if (isErrno(bytes)) return (bytes === 'EFAULT' && securityFileWrite(call.task, file)) || bytes;
+    if (!file.ops.write || overflows(io, bytes.length)) return 'EINVAL';
+    if (bytes.length === 0 && bytesFrom === vectorBytes) return 0;
+    return securityFileWrite(call.task, file) ?? file.ops.write(io, bytes);
   };
 }
 

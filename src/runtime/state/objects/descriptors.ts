@@ -43,6 +43,7 @@ interface OpenFileRecord {
   readonly path: PathRecord;
   readonly flags: number;
   readonly position: string;
+  readonly writeUnchecked?: true | undefined;
   readonly cursor?: OpenFile['cursor'];
   /** Absent where the inode says all. */
   readonly of?:
@@ -56,11 +57,12 @@ interface OpenFileRecord {
 /** Its references are counted again as descriptors and mappings come back. */
 export const OPEN_FILE: Codec<OpenFile, OpenFileRecord> = {
   kind: 'file',
-  save: ({ path, flags, position, cursor, ops }, out) => ({
+  save: ({ path, flags, position, cursor, writeUnchecked, ops }, out) => ({
     path: savePath(path, out),
     flags,
     position: String(position),
     cursor,
+    writeUnchecked: writeUnchecked || undefined,
     of: saveOps(ops, out),
   }),
   make(record, from) {
@@ -68,6 +70,7 @@ export const OPEN_FILE: Codec<OpenFile, OpenFileRecord> = {
     const file = new OpenFile(path, record.flags, restoreOps(record, path.dentry.inode, from));
     file.position = BigInt(record.position);
     file.cursor = record.cursor;
+    file.writeUnchecked = record.writeUnchecked === true;
     return file;
   },
 };

@@ -89,7 +89,8 @@ export class FileRules {
     evidence: () => Evidence,
     why?: string,
   ): void {
-    const access = wanted & Access.WRITE ? wanted | WRITING : wanted;
+    // Under `a` alone a file opens and every write fails, and a trace may leave the writes out.
+    const access = wanted & WRITING ? wanted | WRITING : wanted;
     const matching = this.matcher.matching(path).filter(({ owner }) => need.isOwner || !owner);
     for (const rule of matching) {
       if (rule.effect === 'allow' || !need.proven || !(rule.access & wanted)) continue;

@@ -4,7 +4,7 @@ import type { Needs } from '../../../hostkernel/recorded/needs.js';
 import type { Origin } from '../../../input/errors.js';
 import type { TraceRecord } from '../../../trace/record.js';
 import { escapeGlob } from '../../../vki/policy/glob.js';
-import { decideMount } from '../../../vki/policy/mounts.js';
+import { decideMount, mediated } from '../../../vki/policy/mounts.js';
 import { decideNetwork } from '../../../vki/policy/network.js';
 import type { MountRule, NetworkRule, Policy, RuleSet } from '../../../vki/policy/policy.js';
 import { familyName, socketTypeName } from '../../../vki/policy/socket-names.js';
@@ -64,7 +64,8 @@ export class RequestRules {
   }
 }
 
-function mountPermission({ operation, fstype, target }: MountRequest, origin: Origin): MountRule {
+function mountPermission(request: MountRequest, origin: Origin): MountRule {
+  const { operation, fstype, target } = mediated(request);
   return {
     effect: 'allow',
     operation,
