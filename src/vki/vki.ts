@@ -5,7 +5,7 @@ import type { PseudoNode } from '../hostkernel/fs/pseudo/node.js';
 import type { MountRequest } from '../hostkernel/fs/text.js';
 import type { Ruling } from '../hostkernel/syscalls/call.js';
 import type { Task } from '../hostkernel/task/task.js';
-import { InputError, type Origin } from '../input/errors.js';
+import { InputError } from '../input/errors.js';
 import { Ceiling } from './ceiling.js';
 import { Counters } from './counters.js';
 import { FileGuard } from './files/file-guard.js';

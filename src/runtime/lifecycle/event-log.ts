@@ -1,4 +1,5 @@
 /** The events that `vkrun logs` shows: the latest of a container's first process. */
+import { formatJson } from '../../output/json.js';
 import { type ContainerEvent, type Emit, isSyscallEvent } from '../events.js';
 import type { Life } from '../state/records.js';
 
@@ -20,7 +21,13 @@ export class EventLog {
 
   save(): Pick<Life, 'events' | 'droppedEvents'> {
     this.trim();
-    return { events: this.events, droppedEvents: this.dropped };
+    // As `--json` prints them, since a record cannot hold the bigints of a call's `out`.
+    const events = this.events.map((event) =>
+      isSyscallEvent(event) && !event.out
+        ? event
+        : (JSON.parse(formatJson(event)) as ContainerEvent),
+    );
+    return { events, droppedEvents: this.dropped };
   }
 
   private trim(): void {

@@ -101,3 +101,12 @@ test('a root that cannot be made is refused', () => {
   });
   expect([status, stderr]).toEqual([2, expect.stringContaining('/proc/absent/state')]);
 });
+
+test('logs has the events that run prints, with their 64-bit numbers', () => {
+  const { run } = under();
+  const s = 'gettimeofday({}, NULL) = 0\ngetrlimit(RLIMIT_AS, {}) = 0';
+  const cwd = bundleDir({ annotations: { 'org.vkernel.script': 's' } }, { s });
+  const printed = run(['run', '--keep', '--json', 'c'], { cwd });
+  expect(printed.status).toBe(0);
+  expect(run(['logs', '--json', 'c']).stdout).toBe(printed.stdout);
+});
