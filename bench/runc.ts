@@ -48,8 +48,9 @@ try {
 }
 
 async function measureAll(): Promise<void> {
-  for (const name of ['nginx.yaml', 'pwgen.yaml'])
+  for (const name of ['nginx.yaml', 'pwgen.yaml']) {
     cpSync(join('examples/real', name), join(folder, name));
+  }
   execFileSync('sh', [
     'examples/real/make-rootfs.sh',
     join(folder, 'rootfs'),
@@ -107,8 +108,9 @@ async function compare(
   const runs = contenders.map((contender) => ({ contender, times: [] as number[] }));
   for (let round = 0; round < rounds; round++) {
     const first = round % runs.length;
-    for (const { contender, times } of [...runs.slice(first), ...runs.slice(0, first)])
+    for (const { contender, times } of [...runs.slice(first), ...runs.slice(0, first)]) {
       times.push(await measure(contender));
+    }
   }
   const spreads = runs.map(({ contender: { name }, times }) => {
     const sorted = times.toSorted((a, b) => a - b);
@@ -161,8 +163,9 @@ async function timeServing(
     }
     const output = ab(REQUESTS);
     const seconds = /Time taken for tests: +([\d.]+)/.exec(output)?.[1];
-    if (!seconds || !/Failed requests: +0\n/.test(output) || output.includes('Non-2xx'))
+    if (!seconds || !/Failed requests: +0\n/.test(output) || output.includes('Non-2xx')) {
       throw new Error(`nginx did not serve every request under ${name}:\n${output}`);
+    }
     return Number(seconds) * 1000;
   } finally {
     spawnSync(file, [...flags, 'kill', id, 'KILL']);

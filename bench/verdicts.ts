@@ -126,8 +126,9 @@ function repeat({ init }: Container, requests: readonly Syscall[]): () => void {
     for (let done = 0; done < CALLS; done++) {
       for (const request of requests) {
         const { returned } = enterSyscall(init, request);
-        if (typeof returned !== 'number')
+        if (typeof returned !== 'number') {
           throw new Error(`${request.name} gave ${String(returned)}`);
+        }
       }
     }
   };

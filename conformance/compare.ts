@@ -36,8 +36,9 @@ export class Tally {
       } else {
         const known = event && DIFFERENCES.find(({ matches }) => matches(event, real, subject));
         if (known) count(this.purposeful, known.title);
-        else
+        else {
           found.push(message(`${subject.name}:${step.origin.line}`, step.call.text, real, answer));
+        }
         parted = known?.lasting === true;
       }
     }

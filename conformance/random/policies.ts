@@ -167,8 +167,9 @@ const GLOBS = `/tmp/* /tmp/** /tmp/ /tmp/*/ /tmp/a /tmp/[ab] /tmp/?/** /srv/** /
 function fileRules(d: Dice, isAllowlist: boolean): FileRuleConfig[] {
   return Array.from({ length: isAllowlist ? 14 : 4 }, () => {
     const rule = { path: d.word(GLOBS), ...(d.chance(0.2) && { owner: true }) };
-    if (isAllowlist && d.chance(0.9))
+    if (isAllowlist && d.chance(0.9)) {
       return { ...rule, allow: d.word('w w rw rwk rwl rwlk a k l') };
+    }
     return { ...rule, deny: d.word('r w w rw k l a') };
   });
 }

@@ -43,8 +43,9 @@ export function nativeOpenFlags(flags: bigint, arch: Arch): bigint {
 
 function search(name: string): bigint | undefined {
   const at = /^\w+$/.test(name) ? CONSTANT_TABLE.indexOf(` ${name}=`) : -1;
-  if (at >= 0)
+  if (at >= 0) {
     return BigInt(CONSTANT_TABLE.slice(at + name.length + 2, CONSTANT_TABLE.indexOf(' ', at + 1)));
+  }
   const signal = name.startsWith('SIGRT_') ? signalNumber(name) : undefined;
   const number = signal ?? (CAPABILITIES as readonly string[]).indexOf(name);
   return number < 0 ? undefined : BigInt(number);

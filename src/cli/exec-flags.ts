@@ -38,8 +38,9 @@ interface ExecFlags {
 }
 
 export function execOptions({ user, cwd, cap, ...flags }: ExecFlags): ExecOptions {
-  if (cwd !== undefined && !cwd.startsWith('/'))
+  if (cwd !== undefined && !cwd.startsWith('/')) {
     throw new InputError(`--cwd must be an absolute path, not ${quote(cwd)}`);
+  }
   const [uid, gid] = user?.split(/:(.*)/s, 2).map((id) => parseId('--user', id)) ?? [];
   const groups = flags['additional-gids']?.map((id) => parseId('--additional-gids', id));
   return {

@@ -17,8 +17,9 @@ export async function main(binary: Binary, argv: readonly string[]): Promise<num
   try {
     if (name === undefined) return await withoutCommand(binary, rest, help);
     // An engine that drives the runtime looks for every error in the log, bad usage too.
-    if (leading.some((word) => word.startsWith('--log')))
+    if (leading.some((word) => word.startsWith('--log'))) {
       globals = await parseGlobals(binary, leading);
+    }
     const Command = await loadCommand(binary, name);
     if (help) {
       const { commandHelp } = await import('./help.js');

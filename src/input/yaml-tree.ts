@@ -124,8 +124,9 @@ class TreeBuilder {
       tree = scalar(node, origin);
       this.built += Math.floor(node.source.length / CHARACTERS_PER_VALUE);
     }
-    if (node.anchor)
+    if (node.anchor) {
       this.anchors.set(node.anchor, { tree, size: this.built + this.aliased - before });
+    }
     return tree;
   }
 
@@ -157,9 +158,9 @@ class TreeBuilder {
           at,
         );
       }
-      if (name === '<<' && key.type === 'PLAIN')
+      if (name === '<<' && key.type === 'PLAIN') {
         merged.push(...mergeSources({ ...child, origin: at }));
-      else children.set(name, { ...child, origin: at });
+      } else children.set(name, { ...child, origin: at });
     }
     for (const [name, child] of merged.flatMap((source) => [...(source.children ?? [])])) {
       if (!children.has(name)) children.set(name, child);

@@ -43,8 +43,9 @@ export function checkWritable(
       });
     }
     if (existing) fs.accessSync(path, fs.constants.W_OK);
-    if (!existing || existing.isFile())
+    if (!existing || existing.isFile()) {
       fs.accessSync(dirname(finalTarget(path)), fs.constants.W_OK);
+    }
   } catch (error) {
     throw fileError(error, path);
   }

@@ -24,8 +24,9 @@ export function isTerminal(stream: 'stdout' | 'stderr'): boolean {
 function writeAll(fd: number, data: string | Uint8Array, name: string): boolean {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
   try {
-    for (let done = 0; done < bytes.length;)
+    for (let done = 0; done < bytes.length;) {
       done += retryWhileBusy(() => writeSync(fd, bytes, done));
+    }
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'EPIPE' && code !== 'ECONNRESET') throw fileError(error, name);

@@ -63,10 +63,12 @@ function formatOutputs({ data, out = {} }: SyscallEvent): string {
 
 function formatOutput(value: Output, field = ''): string {
   if (typeof value === 'string') return quoteBytes(encodeBytes(value), 72);
-  if (typeof value !== 'object')
+  if (typeof value !== 'object') {
     return field.endsWith('mode') ? `0${value.toString(8)}` : String(value);
-  if (Array.isArray(value))
+  }
+  if (Array.isArray(value)) {
     return `[${value.map((item: Output) => formatOutput(item)).join(', ')}]`;
+  }
   const fields = Object.entries(value).map(
     ([name, item]: [string, Output]) => `${name}=${formatOutput(item, name)}`,
   );

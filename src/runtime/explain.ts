@@ -126,12 +126,13 @@ function syscallLayer(policy: Policy, { name, args }: ParsedCall): LayerVerdict 
     return `${actionName(rule.action)} ${when}`;
   });
   const found = { layer: 'syscall', rule: formatOrigin(origin) } as const;
-  if (uncertain)
+  if (uncertain) {
     return {
       ...found,
       verdict: 'depends',
       reason: `it turns on the arguments: ${cases.join('; ')}`,
     };
+  }
 
   const dormant = permits(action) ? '' : describeDormant(policy.syscalls, name);
   const stubbed = !matched && action !== policy.syscalls.default;

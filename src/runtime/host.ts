@@ -34,8 +34,9 @@ export class Host {
 
   /** Sets a container up and loads its vKI. None of its code has run yet. A failure leaves nothing. */
   create(spec: ContainerSpec): Container {
-    if (this.containers.has(spec.id))
+    if (this.containers.has(spec.id)) {
       throw new InputError(`a container named ${spec.id} already exists`);
+    }
     const container = createContainer(this, spec);
     this.containers.set(spec.id, container);
     return container;

@@ -43,8 +43,9 @@ export function detectTrace(head: string): Detected | undefined {
   const strace = new StraceReader(new Tally(''), collector);
   const sample = firstLines(head, SAMPLE_LINES);
   strace.feed(sample);
-  if (names.size < ENOUGH_NAMES || strace.tracees.awaitsFirstPid)
+  if (names.size < ENOUGH_NAMES || strace.tracees.awaitsFirstPid) {
     strace.feed(head.slice(sample.length));
+  }
   strace.end();
   let format: TraceFormat | undefined = names.size > 0 ? 'strace' : undefined;
   let before = firstLines(head, firstLine - 1);
@@ -63,8 +64,9 @@ export function detectTrace(head: string): Detected | undefined {
 
 function firstLines(text: string, count: number): string {
   let end = 0;
-  for (let line = 0; line < count && end < text.length; line++)
+  for (let line = 0; line < count && end < text.length; line++) {
     end = text.indexOf('\n', end) + 1 || text.length;
+  }
   return text.slice(0, end);
 }
 

@@ -80,8 +80,9 @@ function statementsOf(
 /** A pasted call may be cut by a message of strace's, or by what it wrote. Takes the lines that end it. */
 function uninterrupted(body: string, lines: Iterator<[number, string], undefined>): string {
   const message = findMessage(body);
-  if (message && openParentheses(message.before) > 0)
+  if (message && openParentheses(message.before) > 0) {
     return message.before + (lines.next().value?.[1] ?? '');
+  }
   const echo = findEcho(body);
   if (!echo || body[echo.at] === ')') return body;
   let left = echo.bytes;

@@ -47,8 +47,9 @@ export class SyscallTable {
     const redirect = this.redirects[name];
     const apply = (call: Call, host: Handler, decision: SyscallDecision): Outcome => {
       this.counters.exercised.add(decision.origin);
-      if (decision.action.kind !== 'allow')
+      if (decision.action.kind !== 'allow') {
         this.explain(call, decision, typeof rule === 'function');
+      }
       if (!permits(decision.action)) return refuse(call, decision);
       return redirect && !call.replayed ? redirect(call) : host(call);
     };

@@ -63,8 +63,9 @@ test('sizes and durations', () => {
   expect(['0', '5ms', '1.5s', '2µs'].map((text) => parseDuration(text))).toEqual([
     0, 5e6, 1.5e9, 2000,
   ]);
-  for (const bad of ['', '-1', '1,5M', '2 apples'])
+  for (const bad of ['', '-1', '1,5M', '2 apples']) {
     expect(() => parseBytes(bad)).toThrow('is not a size');
+  }
   expect(() => parseBytes('9999PiB')).toThrow('too large');
   expect(() => parseDuration('5', { file: 'f', line: 3 })).toThrow('f:3: "5" is not a duration');
 });

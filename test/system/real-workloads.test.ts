@@ -49,8 +49,9 @@ void _start(void) {
 }`;
 
 beforeAll(() => {
-  for (const { name } of WORKLOADS)
+  for (const { name } of WORKLOADS) {
     cpSync(join(EXAMPLES, `${name}.yaml`), join(cwd, `${name}.yaml`));
+  }
   makeRootfs(join(cwd, 'rootfs'), 'nginx', 'redis-server', 'pwgen');
   const flags = ['-static', '-nostdlib', '-fno-stack-protector', '-xc', '-'];
   execFileSync('gcc', [...flags, '-o', 'rootfs/caller'], { cwd, input: CALLER });
@@ -131,8 +132,9 @@ describe.each(WORKLOADS)('$name', ({ name, probe, answer, capabilities }) => {
       // A server makes sockets, but none for netlink.
       const socket = probe && options.length === 0 ? 'ok' : 'ENOSYS';
       expect(predicted).toEqual(['ok', ...Array(5).fill('ENOSYS'), socket]);
-      for (const noNewPrivileges of [true, false])
+      for (const noNewPrivileges of [true, false]) {
         expect(realErrors(name, { noNewPrivileges }, vki)).toEqual(predicted);
+      }
     });
   });
 });

@@ -45,17 +45,19 @@ export default class Audit extends BaseCommand {
     const { 'cap-add': add, 'cap-drop': drop } = flags;
     const capabilities = dockerCapabilities(add, drop);
     const { policy, warnings } = loadPolicy(args.policy, { capabilities });
-    if ((add ?? drop) && policy.capabilities.granted !== capabilities)
+    if ((add ?? drop) && policy.capabilities.granted !== capabilities) {
       this.usageError(
         '--cap-add and --cap-drop are for a bare profile: this policy sets its own capabilities',
       );
+    }
     this.printWarnings(warnings);
-    if (policy.arch !== 'x86_64')
+    if (policy.arch !== 'x86_64') {
       this.printWarnings([
         {
           message: `the paths are played on x86-64: calls that only ${policy.arch} has are not tried`,
         },
       ]);
+    }
     const report = await auditPolicy(policy, flags);
     this.printResult(report, () => formatAudit(report, this.palette));
     return report.ok ? 0 : 1;

@@ -29,8 +29,9 @@ export default class Diff extends BaseCommand {
 
   async run(): Promise<number> {
     const { args } = await this.parse(Diff);
-    if (args.before === '-' && args.after === '-')
+    if (args.before === '-' && args.after === '-') {
       this.usageError('only one policy can come from standard input');
+    }
     const [before, after] = [loadPolicy(args.before), loadPolicy(args.after)];
     const diff = diffPolicies(before.policy, after.policy);
     this.printWarnings([...before.warnings, ...after.warnings]);

@@ -62,8 +62,9 @@ export default class Trace extends BaseCommand {
     const { output, probe, duration, runtime } = flags;
     const command = argv.map(String);
     const inContainer = (flags.bundle ?? flags.image ?? flags.config) !== undefined;
-    if (!inContainer && command.length === 0)
+    if (!inContainer && command.length === 0) {
       this.usageError('give what to trace: -- COMMAND, --bundle, --image or --config');
+    }
     if (!inContainer && runtime) this.usageError('--runtime needs --bundle, --image or --config');
     if (this.json && output === '-') this.usageError('--json needs -o to name a file');
     // A bare number is seconds, as for sleep and timeout.

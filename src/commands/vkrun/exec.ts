@@ -28,8 +28,9 @@ export default class Exec extends StateCommand {
   async run(): Promise<number> {
     const { args, flags } = await this.parse(Exec);
     const calls = (args.call ?? []).filter((call) => call !== '-');
-    if (calls.length > 0 && flags.script !== undefined)
+    if (calls.length > 0 && flags.script !== undefined) {
       this.usageError('give calls or --script, not both');
+    }
     const path = flags.script ?? '-';
     if (calls.length === 0 && path === '-' && isatty(0)) {
       this.usageError(`give a call, such as 'getpid()', or a script`);

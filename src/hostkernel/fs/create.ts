@@ -74,8 +74,9 @@ export function createIn(
     const made = failure ?? dentry.lookup(name) ?? 'ENOENT';
     return isErrno(made) ? made : { mount, dentry: made };
   }
-  if (mount.sb.type === 'devpts' || (mount.sb.type === 'mqueue' && type !== S_IFREG))
+  if (mount.sb.type === 'devpts' || (mount.sb.type === 'mqueue' && type !== S_IFREG)) {
     return unsupported;
+  }
   return { mount, dentry: dentry.link(name, newInode(task, dentry.inode, spec)) };
 }
 

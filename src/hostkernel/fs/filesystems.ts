@@ -33,8 +33,9 @@ export function mountableType(task: Task, fstype: string): { name: FsType } | Er
   const mainType = fstype.replace(/^(fuse|fuseblk)\..+/, '$1');
   if (!name && UNPRIVILEGED.includes(mainType)) return undefined;
   if (!name && !PRIVILEGED.includes(mainType)) return 'ENODEV';
-  if (!name || name === 'devtmpfs')
+  if (!name || name === 'devtmpfs') {
     return capable(task, 'CAP_SYS_ADMIN') ? name && { name } : 'EPERM';
+  }
   // Each of these shows one kind of namespace, whose owner decides.
   const { net, ipc, cgroup } = task.namespaces;
   const shown: Partial<Record<FsType, Pick<typeof net, 'userNamespace'>>> = {

@@ -153,8 +153,9 @@ export class Walk {
     const to = linkTarget(this.task, link.dentry.inode);
     if (isErrno(to)) return to;
     if ('text' in to) {
-      if (to.text.startsWith('/') && this.resolve & RESOLVE_NO_XDEV && !this.knowsRoot)
+      if (to.text.startsWith('/') && this.resolve & RESOLVE_NO_XDEV && !this.knowsRoot) {
         return 'EXDEV';
+      }
       const start = to.text.startsWith('/') ? this.crossTo(link, this.root) : last.directory;
       return isErrno(start) ? start : this.toLast(start, to.text);
     }

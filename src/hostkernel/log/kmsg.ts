@@ -39,8 +39,9 @@ export class Kmsg implements FileOps {
       return 'EPIPE';
     }
     const [record] = buffer.from(this.seq);
-    if (!record)
+    if (!record) {
       return io.file.nonBlocking ? 'EAGAIN' : buffer.readers.wait(() => this.read(io, count));
+    }
     this.seq = record.seq + 1;
     const bytes = kmsgBytes(record, buffer.numberOf(record));
     if (bytes.length > count) return 'EINVAL';

@@ -58,6 +58,7 @@ export class PageTable {
 
 function reference(start: number, end: number, entry: PageEntry, change: number): void {
   const { pool, shift, huge } = entry;
-  if (pool instanceof AnonPool)
+  if (pool instanceof AnonPool) {
     pool.reference(start + shift, end + shift, change, huge ? change : 0);
+  }
 }

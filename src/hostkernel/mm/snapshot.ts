@@ -159,8 +159,9 @@ function savePool(
 
 function restoreSharedMemory(task: Task, { pages, base64, commit }: SavedSharedMemory): OpenFile {
   const file = sharedMemoryFile(task, pages);
-  for (const [position, text] of base64)
+  for (const [position, text] of base64) {
     file.inode.data.write(position, Buffer.from(text, 'base64'));
+  }
   const account = named(task, commit.account);
   task.kernel.memory.cacheOf(file.inode).commit = { ...commit, account };
   return file;

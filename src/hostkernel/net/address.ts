@@ -46,8 +46,9 @@ export function readAddress(value: Value | undefined, length: number): GivenAddr
 }
 
 export function showAddress({ family, path, host, port }: Address): Output {
-  if (family === AF_UNIX)
+  if (family === AF_UNIX) {
     return path ? { sa_family: family, sun_path: path } : { sa_family: family };
+  }
   if (family !== AF_INET6) return { sa_family: family, sin_port: port, sin_addr: host };
   return { sa_family: family, sin6_port: port, sin6_addr: isV4(host) ? `::ffff:${host}` : host };
 }

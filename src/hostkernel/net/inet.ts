@@ -166,8 +166,9 @@ function route(socket: Socket, address: GivenAddress, needsPort = false): Addres
   // A UDP socket of IPv6 also takes IPv4's own addresses.
   const expected =
     socket.isDatagram && family === AF_INET && !isV6Only(socket) ? AF_INET : socket.kind.family;
-  if (address.length < (expected === AF_INET ? SOCKADDR_IN_SIZE : SIN6_LEN_RFC2133))
+  if (address.length < (expected === AF_INET ? SOCKADDR_IN_SIZE : SIN6_LEN_RFC2133)) {
     return 'EINVAL';
+  }
   if (family !== expected) return 'EAFNOSUPPORT';
   if (needsPort && port === 0) return 'EINVAL';
   const host = isWildcard(address.host) ? loopbackFor(address.host) : address.host;

@@ -46,8 +46,9 @@ export function takePort(
 export function isPortTaken(socket: Socket, host: string, port: number): boolean {
   return holders(socket, port).some((other) => {
     if (other === socket) return false;
-    if (!covers(other, other.local.host, host) && !covers(socket, host, other.local.host))
+    if (!covers(other, other.local.host, host) && !covers(socket, host, other.local.host)) {
       return false;
+    }
     const both = (name: number): boolean =>
       [socket, other].every((each) => each.option(SOL_SOCKET, name));
     if (both(SO_REUSEADDR) && other.state !== 'listening') return false;

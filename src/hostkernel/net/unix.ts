@@ -37,8 +37,9 @@ const SOCKADDR_UN_SIZE = 110;
 const DATAGRAM_OVERHEAD = 32;
 
 function bind(task: Task, socket: Socket, address: GivenAddress): Errno | undefined {
-  if (address.family === AF_UNIX && address.length === SUN_PATH_OFFSET)
+  if (address.family === AF_UNIX && address.length === SUN_PATH_OFFSET) {
     return autobind(task, socket);
+  }
   if (!isValid(address)) return 'EINVAL';
   const { path } = address;
   if (path.startsWith('\0')) return socket.local.path ? 'EINVAL' : bindAbstract(socket, path);

@@ -18,14 +18,16 @@ export class Budget {
   constructor(private readonly file: string) {}
 
   countEntry(): void {
-    if (++this.entries > MAX_ENTRIES)
+    if (++this.entries > MAX_ENTRIES) {
       this.refuse(`has more than the limit of ${MAX_ENTRIES} entries`);
+    }
   }
 
   countLink(target: string): void {
     this.linkText += target.length;
-    if (this.linkText > MAX_LINK_TEXT)
+    if (this.linkText > MAX_LINK_TEXT) {
       this.refuse('places too many entries through symbolic links');
+    }
   }
 
   /** Bytes that the image takes on disk. */

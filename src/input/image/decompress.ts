@@ -20,8 +20,9 @@ export async function decompress(archive: Extent, budget: Budget): Promise<Exten
   const magic = archive.read(0, 8).toString('hex');
   if (magic.startsWith(GZIP)) return gunzip(archive, budget);
   const [format] = Object.entries(UNSUPPORTED).find(([, pattern]) => pattern.test(magic)) ?? [];
-  if (format)
+  if (format) {
     archive.fail(`is compressed with ${format}, which is not supported; use gzip or none`);
+  }
   return archive;
 }
 

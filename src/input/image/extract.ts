@@ -36,15 +36,17 @@ export function extractImage(image: Image, directory: string): Warning[] {
       if (!path.startsWith(`${directory}/dev/`)) warn(path, 'is a special file, and was left out');
       return;
     }
-    if (node.xattrs?.has('security.capability'))
+    if (node.xattrs?.has('security.capability')) {
       warn(path, 'was written without its file capabilities');
+    }
     setAttributes(node, path);
   };
 
   try {
     fs.mkdirSync(directory, { recursive: true });
-    if (fs.readdirSync(directory).length > 0)
+    if (fs.readdirSync(directory).length > 0) {
       throw new InputError('is not empty', { file: directory });
+    }
     write(image.root, directory);
   } catch (error) {
     throw fileError(error, (error as NodeJS.ErrnoException).path ?? directory);

@@ -100,8 +100,9 @@ class Layer {
     const parent = walk(this.root, dir, (directory, name) => this.ensure(directory, name));
     if (base === OPAQUE) return this.hideContents(parent);
     if (base.startsWith(WHITEOUT)) return this.hide(parent, base.slice(WHITEOUT.length));
-    if (!parent?.entries)
+    if (!parent?.entries) {
       this.archive.fail(`the parent of ${quote(entry.path)} is not a directory`);
+    }
     const existing = parent.entries.get(base);
     if (existing?.entries && isDirectory(entry)) {
       existing.setAttributes(entry);
@@ -127,8 +128,9 @@ class Layer {
   }
 
   private put(parent: TarNode, name: string, node: TarNode): void {
-    if (node.depth > MAX_DEPTH)
+    if (node.depth > MAX_DEPTH) {
       this.archive.fail(`nests directories deeper than the limit of ${MAX_DEPTH}`);
+    }
     parent.entries?.set(name, node);
     this.written.set(parent, (this.written.get(parent) ?? new Set<string>()).add(name));
   }

@@ -24,8 +24,9 @@ export function findManifests(store: Store): Manifest[] | undefined {
     inherited: [] as string[],
   }));
   for (const { descriptor, inherited } of pending) {
-    if (pending.length > MAX_MANIFESTS)
+    if (pending.length > MAX_MANIFESTS) {
       store.fail(`has more than the limit of ${MAX_MANIFESTS} manifests`);
+    }
     const path = blobPath(store, descriptor);
     // A pull brings one platform of those that the index lists. Attestations have no platform.
     if (!store.find(path) || field(descriptor, 'platform', 'os') === 'unknown') continue;
@@ -34,8 +35,9 @@ export function findManifests(store: Store): Manifest[] | undefined {
       ...texts(NAME_ANNOTATIONS.map((name) => field(descriptor, 'annotations', name))),
     ];
     const json = store.json(path);
-    for (const nested of list(field(json, 'manifests')))
+    for (const nested of list(field(json, 'manifests'))) {
       pending.push({ descriptor: nested, inherited: tags });
+    }
     if (field(json, 'config') === undefined) continue;
     found.set(path, {
       tags: [...(found.get(path)?.tags ?? []), ...tags],
@@ -78,13 +80,18 @@ function dockerManifests(store: Store): Manifest[] | undefined {
   try {
     entries = list(store.json('manifest.json'));
   } catch (error) {
-    if (error instanceof InputError && !(store.find('repositories') && store.find('manifest.json')))
+    if (
+      error instanceof InputError &&
+      !(store.find('repositories') && store.find('manifest.json'))
+    ) {
       return undefined;
+    }
     throw error;
   }
   if (field(entries[0], 'Layers') === undefined) return undefined;
-  if (entries.length > MAX_MANIFESTS)
+  if (entries.length > MAX_MANIFESTS) {
     store.fail(`has more than the limit of ${MAX_MANIFESTS} manifests`);
+  }
   return entries.map((entry) => ({
     tags: texts(field(entry, 'RepoTags')),
     layers: list(field(entry, 'Layers')).map(
@@ -98,8 +105,9 @@ function dockerManifests(store: Store): Manifest[] | undefined {
 
 function blobPath(store: Store, descriptor: Json): string {
   const digest = text(field(descriptor, 'digest')) ?? '';
-  if (!/^[a-z0-9]+:[a-zA-Z0-9=_-]+$/.test(digest))
+  if (!/^[a-z0-9]+:[a-zA-Z0-9=_-]+$/.test(digest)) {
     store.fail(`has the malformed digest ${quote(digest)}`);
+  }
   return `blobs/${digest.replace(':', '/')}`;
 }
 

@@ -32,16 +32,18 @@ export async function openImage(
     const outer = isFolder ? openFolder(file) : await openArchive(file, budget);
     const store = new Store(outer, file);
     const manifests = findManifests(store);
-    if (!manifests)
+    if (!manifests) {
       return tag === undefined
         ? { path, root: outer }
         : store.fail('is a plain root filesystem, which has no tags');
+    }
     const { layers, config } = pickManifest(store, manifests, tag, architecture);
     if (layers.length > MAX_LAYERS) store.fail(`has more than the limit of ${MAX_LAYERS} layers`);
     const archives = layers.map((layer) => store.extent(layer));
     if (isFolder) {
-      for (const node of new Set(layers.map((layer) => store.find(layer))))
+      for (const node of new Set(layers.map((layer) => store.find(layer)))) {
         budget.countStored(node?.size ?? 0);
+      }
     }
     return { path, root: await stackLayers(archives, budget), config };
   } catch (error) {

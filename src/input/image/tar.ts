@@ -83,8 +83,9 @@ function decodeHeader(block: Buffer): Header | undefined {
 function toEntry(header: Header, block: Buffer, extensions: Extensions, body: Extent): TarEntry {
   const text = (key: 'path' | 'linkpath'): string => {
     const value = (extensions.get(key)?.toString() ?? header[key] ?? '').replace(/\0.*/s, '');
-    if (value.length > MAX_PATH)
+    if (value.length > MAX_PATH) {
       body.fail(`has a path longer than the limit of ${MAX_PATH} characters`);
+    }
     return value;
   };
   const path = text('path');
@@ -113,8 +114,9 @@ function toEntry(header: Header, block: Buffer, extensions: Extensions, body: Ex
 
 /** The tar package reads pax records as lines of text, which loses binary ones such as file capabilities. */
 function readExtension(flag: string, body: Extent, into: Extensions): void {
-  if (body.size > MAX_EXTENSION_BYTES)
+  if (body.size > MAX_EXTENSION_BYTES) {
     body.fail('has an extended tar header larger than the limit of 1 MiB');
+  }
   const bytes = body.read();
   if (flag === 'L' || flag === 'K') into.set(flag === 'L' ? 'path' : 'linkpath', bytes);
   if (flag !== 'x') return;

@@ -62,8 +62,9 @@ function applyFix(policy: Policy, fix: Fix): Policy {
 }
 
 async function closesAll(routes: readonly LoadedScenario[], policy: Policy): Promise<boolean> {
-  for (const route of routes)
+  for (const route of routes) {
     if ((await judgeRoute(route, policy)).status !== 'closed') return false;
+  }
   return true;
 }
 

@@ -44,10 +44,12 @@ export function readFiles(document: Document, files: FilesConfig = {}): FileSpec
   const seen = new Set<string>();
   return Object.entries(files).map(([name, config]) => {
     const entry = document.at([name]);
-    if (!name.startsWith('/'))
+    if (!name.startsWith('/')) {
       entry.fail([], `${quote(name)} must be an absolute path, starting with /`);
-    if (name.length >= 4096 || name.includes('\0'))
+    }
+    if (name.length >= 4096 || name.includes('\0')) {
       entry.fail([], 'this is not a path that Linux takes');
+    }
     const path = posix.resolve(name);
     if (seen.has(path)) entry.fail([], `${path} is given twice`);
     seen.add(path);
@@ -64,8 +66,9 @@ function readFile(
   const { type, content, symlink, uid, gid, major, minor } = config;
   const isDevice = type === 'char' || type === 'block';
   if (content !== undefined && type !== 'file') entry.fail(['content'], `a ${type} has no content`);
-  if ((symlink !== undefined) !== (type === 'symlink'))
+  if ((symlink !== undefined) !== (type === 'symlink')) {
     entry.fail([], 'a symlink, and only a symlink, needs `symlink: TARGET`');
+  }
   if ((major !== undefined) !== isDevice || (minor !== undefined) !== isDevice) {
     entry.fail([], 'a char or block device, and only a device, needs `major` and `minor`');
   }
@@ -95,8 +98,9 @@ export function readMode(
   const raw = document.rawText([]);
   const text = typeof value === 'string' ? value : (raw?.text ?? `0${value.toString(8)}`);
   const digits = /^(?:0o?)?([0-7]{1,4})$/i.exec(text.trim())?.[1];
-  if (digits === undefined)
+  if (digits === undefined) {
     document.fail([], `mode ${quote(text)} is not octal: write it like "0644"`);
+  }
   if (typeof value === 'number' && COMMON_IN_DECIMAL.includes(text)) {
     document.fail(
       [],

@@ -54,8 +54,9 @@ export function readNamed<T>(document: Document, name: string, read: (path: stri
 
 function readProgram(document: Document, config: ProcessConfig): Program | undefined {
   const [key, second] = EMULATED.filter((name) => config[name] !== undefined);
-  if (second)
+  if (second) {
     document.fail([second], `a process runs one thing: give ${key} or ${second}, not both`);
+  }
   const origin = document.originOf(key ? [key] : []);
   const { script, scriptFile, replay, workload } = config;
   if (script !== undefined) return scriptProgram(script, startOf(document.at(['script'])), origin);

@@ -37,11 +37,12 @@ export function addNode(task: Task, path: string, mode: number, origin?: Origin)
   const { mount, dentry: parent } = makeDirectories(task, posix.dirname(path), origin);
   const name = posix.basename(path);
   const existing = parent.lookup(name);
-  if (mount.sb.isPseudo)
+  if (mount.sb.isPseudo) {
     throw new InputError(
       `${path} is on ${mount.sb.type}, which holds no files of one's own`,
       origin,
     );
+  }
   if (name === '' || (existing && mount.children.has(existing))) {
     throw new InputError(`${path} is a mount point and cannot be replaced`, origin);
   }

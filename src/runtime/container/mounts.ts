@@ -140,8 +140,9 @@ function volume(task: Task, spec: MountSpec): Mount {
 function mountpoint(task: Task, { destination, origin }: MountSpec, isDirectory: boolean): Path {
   if (isDirectory) return makeDirectories(task, destination, origin);
   const path = find(task, destination) ?? addNode(task, destination, S_IFREG | 0o644, origin);
-  if (path.dentry.inode.isDirectory)
+  if (path.dentry.inode.isDirectory) {
     throw new InputError(`a file cannot be mounted on the directory ${destination}`, origin);
+  }
   return path;
 }
 

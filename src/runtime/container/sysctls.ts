@@ -8,10 +8,12 @@ export function applySysctls(task: Task, settings: readonly SysctlSpec[]): void 
   const { sysctls } = task.kernel;
   for (const { name, value, origin } of settings) {
     const failure = sysctls.write(task, name, value);
-    if (failure === 'ENOENT')
+    if (failure === 'ENOENT') {
       throw new InputError(unknownWord('sysctl', name, sysctls.names()), origin);
-    if (failure)
+    }
+    if (failure) {
       throw new InputError(`${name} cannot be set to ${quote(value)}: ${failure}`, origin);
+    }
   }
 }
 

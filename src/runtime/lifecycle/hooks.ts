@@ -42,8 +42,9 @@ async function runHook(
   cwd: string,
   root: string,
 ): Promise<string | undefined> {
-  if ([path, ...args, ...(env ?? [])].some((word) => word.includes('\0')))
+  if ([path, ...args, ...(env ?? [])].some((word) => word.includes('\0'))) {
     return 'has a NUL character';
+  }
   const { execa } = await import('execa');
   const [argv0 = path, ...rest] = args;
   const child = execa(path, rest, {

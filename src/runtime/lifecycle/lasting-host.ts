@@ -75,8 +75,9 @@ export class LastingHost {
     const record = this.record(id);
     const { hooks, hasProcess } = record.life;
     checkTransition(id, record.life, 'start');
-    if (!hasProcess)
+    if (!hasProcess) {
       throw new InputError(`cannot start container ${quote(id)}: its config has no "process"`);
+    }
     const state = stateOf(record);
     const hooked = { hooks, root: this.store.root };
     await runHooks(hooked, ['startContainer'], state).catch(async (error: unknown) => {
@@ -136,10 +137,11 @@ export class LastingHost {
   async update(id: string, policy: Policy): Promise<void> {
     await changeContainer(this.store, id, 'update', ({ container, life: { basePolicy } }) => {
       const { vki } = container;
-      if (!vki)
+      if (!vki) {
         throw new InputError(
           `cannot update container ${quote(id)}: it has no vKI, since the host has no vKM`,
         );
+      }
       vki.update(basePolicy ? stackPolicies(deserializePolicy(basePolicy), policy) : policy);
       for (const warning of container.missedDenials()) this.warn(warning);
     });

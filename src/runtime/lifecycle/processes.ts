@@ -100,12 +100,13 @@ export function parseSignal(given: string): number {
 export function signalContainer({ init }: Container, signal: number, all: boolean): void {
   if (signal === 0) return;
   const { group } = init;
-  for (const other of all ? processesIn(init.pidNamespace) : [])
+  for (const other of all ? processesIn(init.pidNamespace) : []) {
     if (other !== group) signalProcess(other, signal);
+  }
   const untouched = !isCaught(group, signal) && !isIgnored(group, signal);
-  if (untouched && signalSet(signal) & ASKED_TO_STOP & ~init.blockedSignals)
+  if (untouched && signalSet(signal) & ASKED_TO_STOP & ~init.blockedSignals) {
     killProcess(init, signal);
-  else signalProcess(group, signal);
+  } else signalProcess(group, signal);
 }
 
 function processChanges(container: Container, options: ExecOptions): Partial<ProcessSpec> {

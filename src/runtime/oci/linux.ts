@@ -132,8 +132,9 @@ export function readResources({ resources: { memory, cpu } = {} }: OciLinux): Re
 /** The runtime works as the namespace's root, and the process as `own`. */
 function readIdMap(document: Document, mappings: readonly OciIdMapping[], own: number): IdExtent[] {
   for (const id of [0, own]) {
-    if (mappings.some(({ containerID, size }) => id >= containerID && id < containerID + size))
+    if (mappings.some(({ containerID, size }) => id >= containerID && id < containerID + size)) {
       continue;
+    }
     document.fail([], `the id ${id} has no mapping`);
   }
   return mappings.map((each) => ({

@@ -45,8 +45,9 @@ export async function recordTrace(
   options: RecordOptions,
 ): Promise<Recording> {
   const { output, durationMs, probe, warn = (): void => undefined } = options;
-  if (durationMs !== undefined && !(durationMs > 0))
+  if (durationMs !== undefined && !(durationMs > 0)) {
     throw new InputError('the duration must be more than 0');
+  }
   checkWritable(output);
   requireTool('strace');
   if (probe !== undefined && 'container' in subject) requireTool('nsenter');

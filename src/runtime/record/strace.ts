@@ -51,8 +51,9 @@ export async function traceCommand(
   // strace searches only PATH, and what it is given becomes the program's argv[0].
   const name = process.env.PATH?.split(delimiter).includes(dirname(path)) ? program : path;
   const trial = await runTool([requireTool('strace'), '-o', '/dev/null', '/bin/sh', '-c', ':']);
-  if (!trial.ok)
+  if (!trial.ok) {
     throw new InputError(`strace does not work here (${trial.output}); ${CANNOT_TRACE}`);
+  }
   const tracer = await startTracer(['--', name, ...args], workspace, [
     'inherit',
     stdout,
@@ -89,8 +90,9 @@ export async function traceContainer(
   const flags = [...(translates ? [PID_NAMESPACES] : []), '-p', String(initPid)];
   const tracer = await startTracer(flags, workspace, ['ignore', 'ignore', 'pipe']);
   await until(() => tracer.hasEnded() || tracer.messages().includes(`${initPid} attached`));
-  if (tracer.hasEnded() || !existsSync(tracer.log))
+  if (tracer.hasEnded() || !existsSync(tracer.log)) {
     throw new InputError(`strace could not attach (${tracer.messages().trim()}); ${CANNOT_TRACE}`);
+  }
   writeFileSync(workspace.file('released'), '');
   await until(() => abandoned() || launched.pid() !== undefined);
   if (launched.hasEnded()) await launched.status();

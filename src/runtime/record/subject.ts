@@ -51,8 +51,9 @@ function ofImage(image: Image, settings: RunSettings, file: string): Blueprint {
     ...(settings.entrypoint ?? entrypoint),
     ...(settings.args ?? (settings.entrypoint ? [] : cmd)),
   ];
-  if (args.length === 0)
+  if (args.length === 0) {
     throw new InputError('names no command to run: give one after "--"', { file });
+  }
   const { uid, gid, groups = [] } = resolveUser(settings.user ?? (user || '0'), image);
   const config: ContainerConfig = {
     ...settings.container,

@@ -38,8 +38,9 @@ export function enforce(blueprint: Blueprint, host: HostSupport, profileName: st
   const { policy: vki, basePolicy: base } = blueprint;
   const lost = lostFilter(blueprint, host);
   if (!vki) return { config: blueprint.config, unenforced: lost, warnings: [] };
-  if (ARCH_NAMES[vki.arch].host !== host.arch)
+  if (ARCH_NAMES[vki.arch].host !== host.arch) {
     throw new InputError(`is a policy for ${vki.arch}, and this host is ${host.arch}`, vki.origin);
+  }
   const notes: Notes = { unenforced: lost, warnings: virtualKernelSettings(vki) };
   const policy = base ? stackPolicies(base, vki) : vki;
   const { process, linux } = blueprint.config;
@@ -118,8 +119,9 @@ function nameDenials(kind: string, ruleSet: AnyRules, { unenforced }: Notes): vo
     const message = `denying ${kind} by default needs AppArmor`;
     unenforced.push({ message, origin: ruleSet.defaultOrigin });
   }
-  for (const { effect, origin } of ruleSet.rules)
+  for (const { effect, origin } of ruleSet.rules) {
     if (effect === 'deny') unenforced.push({ message: `a rule on ${kind} needs AppArmor`, origin });
+  }
 }
 
 function withPathMounts(

@@ -61,8 +61,9 @@ export function plainFolder({ path, config }: Image): string | undefined {
 function processOf({ process, image, policy, origin }: ContainerSpec): RuntimeConfig['process'] {
   const { entrypoint = [], cmd = [], env = [] } = image?.config ?? {};
   const args = process.args ?? [...entrypoint, ...cmd];
-  if (args.length === 0)
+  if (args.length === 0) {
     throw new InputError('there is no real program to run: give process.args', origin);
+  }
   const variables = [`PATH=${DEFAULT_PATH}`, ...env, ...process.env].map(
     (entry) => [entry.split('=', 1)[0], entry] as const,
   );
@@ -88,8 +89,9 @@ function checkProgram(
   const searchPath = env.find((entry) => entry.startsWith('PATH='))?.slice('PATH='.length) ?? '';
   const folders = program.includes('/') ? [''] : searchPath.split(':').map((name) => `${name}/`);
   const candidates = folders.map((folder) => folder + program);
-  if (candidates.some((path) => resolveInImage(image, path[0] === '/' ? path : `${cwd}/${path}`)))
+  if (candidates.some((path) => resolveInImage(image, path[0] === '/' ? path : `${cwd}/${path}`))) {
     return;
+  }
   throw new InputError(`the root filesystem has no program ${quote(program)}`, origin);
 }
 
@@ -102,8 +104,9 @@ function mountOf(mount: MountSpec, files: readonly FileSpec[], warnings: Warning
     const volume = { destination, type: 'tmpfs', options: [...flags, 'mode=755'] };
     return mountOf(volume, files, warnings);
   }
-  if (!MOUNT_TYPES.includes(type))
+  if (!MOUNT_TYPES.includes(type)) {
     throw new InputError(unknownWord('mount type', type, ['bind', ...MOUNT_TYPES]), origin);
+  }
   const covered = files.find(({ path }) => path !== destination && isWithin(path, destination));
   if (covered && type !== 'tmpfs') {
     const reason = `${covered.path} is on ${type}, which holds no files of one's own`;

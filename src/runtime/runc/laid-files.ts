@@ -60,8 +60,9 @@ export class LaidDirectory implements ImageNode {
   changes(): LaidDirectory {
     const { mode, uid, gid } = this;
     const copy = Object.assign(new LaidDirectory(), { mode, uid, gid });
-    for (const [name, node] of this.laid)
+    for (const [name, node] of this.laid) {
       copy.laid.set(name, node instanceof LaidDirectory ? node.changes() : node);
+    }
     return copy;
   }
 }

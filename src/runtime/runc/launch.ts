@@ -65,8 +65,9 @@ export async function launch(
     ...{ cwd: workspace.path, detached: true, reject: false, buffer: false },
     stdio: ['inherit', typeof stdout === 'function' ? 'pipe' : stdout, 'inherit'],
   });
-  if (typeof stdout === 'function' && child.stdout)
+  if (typeof stdout === 'function' && child.stdout) {
     createInterface(child.stdout).on('line', stdout);
+  }
   let ended = false;
   const result = child.finally(() => (ended = true));
   const pid = (): number | undefined => Number(readKernelFile(pidFile)) || undefined;

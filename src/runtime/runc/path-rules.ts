@@ -50,8 +50,9 @@ export function pathMounts(files: RuleSet<FileRule>, setting: PathSetting): Path
   // `deny r` and `deny w` on one path make a `deny rw`.
   const denied = new Map<string, AccessMask>();
   const key = ({ path, beneath }: Target): string => (beneath ? `${path}/` : path);
-  for (const { rule, targets = [] } of denials)
+  for (const { rule, targets = [] } of denials) {
     for (const each of targets) denied.set(key(each), (denied.get(key(each)) ?? 0) | rule.access);
+  }
 
   for (const { rule, targets } of denials) {
     let cause = rule.owner ? 'a mount cannot tell owners apart' : undefined;
@@ -76,19 +77,22 @@ export function isWithin(path: string, directory: string): boolean {
 function mountFor(target: Target, denied: AccessMask, setting: PathSetting): Outcome {
   const { path, beneath } = target;
   const { root, mountpoints, ceiling, kernelFile } = setting;
-  for (const capability of ['CAP_SYS_ADMIN', 'CAP_DAC_READ_SEARCH'] as const)
+  for (const capability of ['CAP_SYS_ADMIN', 'CAP_DAC_READ_SEARCH'] as const) {
     if (capRaised(ceiling, capability)) return { cause: `${capability} can get past a mount` };
+  }
   const hides = (denied & Access.READ) !== 0;
-  if ((denied & WRITE) !== WRITE || (!hides && (denied & ~(WRITE | Access.LINK)) !== 0))
+  if ((denied & WRITE) !== WRITE || (!hides && (denied & ~(WRITE | Access.LINK)) !== 0)) {
     return { cause: 'a mount can refuse only w, or r and w together' };
+  }
 
   const inner = mountpoints.find((each) => each !== path && isWithin(each, path));
   if (inner && !hides) return { cause: `${inner} is a mount of its own` };
   const outer = mountpoints.findLast((each) => isWithin(path, each));
   const kind = beneath ? 'directory' : 'file';
   if (outer === '/proc' || outer === '/sys') {
-    if (kernelFile(path) !== kind)
+    if (kernelFile(path) !== kind) {
       return { cause: `${path} is not a fixed ${kind} of this kernel` };
+    }
     return hides ? 'masked' : 'readonly';
   }
   if (outer) return { cause: `${path} is on the mount at ${outer}` };
@@ -97,11 +101,13 @@ function mountFor(target: Target, denied: AccessMask, setting: PathSetting): Out
     .split('/')
     .slice(1)
     .reduce<ImageNode | undefined>((parent, name) => parent?.children().get(name), root);
-  if (!node || !(beneath ? isDirectory(node) : isFile(node)))
+  if (!node || !(beneath ? isDirectory(node) : isFile(node))) {
     return { cause: `the root filesystem has no ${kind} ${path} that is reached without a link` };
+  }
   if (!hides) return 'readonly';
-  if (!(denied & Access.EXEC) && holdsProgram(node))
+  if (!(denied & Access.EXEC) && holdsProgram(node)) {
     return { cause: 'a mount would also refuse to execute it' };
+  }
   return beneath ? 'masked' : 'sealed';
 }
 

@@ -6,8 +6,9 @@ export function withoutPrivilege(config: RuntimeConfig, origin: Origin): Runtime
   const { process, linux, mounts } = config;
   const { uid = 0, gid = 0, additionalGids = [] } = process.user ?? {};
   const other = [uid, gid, ...additionalGids].find((id) => id !== 0);
-  if (other !== undefined)
+  if (other !== undefined) {
     throw new InputError(`the id ${other} exists only when run as root: use sudo`, origin);
+  }
   return {
     ...config,
     process: { ...process, user: { ...process.user, additionalGids: [] } },

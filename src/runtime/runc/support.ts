@@ -56,8 +56,9 @@ export async function probeHost(runtimeName = 'runc'): Promise<HostSupport> {
 
 async function findPrivilege(): Promise<Pick<HostSupport, 'unshare' | 'rootless'>> {
   const asRoot = [requireTool('unshare'), '--mount'];
-  if (process.geteuid?.() === 0 && (await runTool([...asRoot, 'true'])).ok)
+  if (process.geteuid?.() === 0 && (await runTool([...asRoot, 'true'])).ok) {
     return { unshare: asRoot, rootless: false };
+  }
   const asUser = [...asRoot, '--user', '--map-root-user'];
   const { ok, output } = await runTool([...asUser, 'true']);
   if (ok) return { unshare: asUser, rootless: true };
@@ -74,8 +75,9 @@ function whyNoSeccomp(runtime: string, version: string): string | undefined {
 }
 
 function whyNoAppArmor(runtime: string, rootless: boolean): string | undefined {
-  if (!readKernelFile('/sys/module/apparmor/parameters/enabled').startsWith('Y'))
+  if (!readKernelFile('/sys/module/apparmor/parameters/enabled').startsWith('Y')) {
     return 'this kernel does not have it enabled';
+  }
   if (rootless) return 'only root can load a profile';
   if (basename(realpathSync(runtime)) === 'runsc') return 'runsc applies no profile';
   return findTool(APPARMOR_PARSER) ? undefined : 'its parser is missing (apt-get install apparmor)';

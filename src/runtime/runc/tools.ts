@@ -12,8 +12,9 @@ const TIMEOUT_MS = 60_000;
 
 /** The absolute path of a tool, or an error that says what to install. */
 export function requireTool(name: string): string {
-  if (process.platform !== 'linux')
+  if (process.platform !== 'linux') {
     throw new InputError(`${name} needs Linux: run this in a Linux machine or VM`);
+  }
   const path = findTool(name);
   if (path) return path;
   if (name.includes('/')) throw new InputError('is not a program that can be run', { file: name });

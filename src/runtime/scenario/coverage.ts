@@ -75,7 +75,7 @@ function writtenRules(policy: Policy): Map<Origin, WrittenRule> {
     rule.names.push(name);
     rules.set(origin, rule);
   };
-  for (const { origin, action, name, args } of policy.syscalls.rules)
+  for (const { origin, action, name, args } of policy.syscalls.rules) {
     add(
       origin,
       'syscall',
@@ -83,11 +83,14 @@ function writtenRules(policy: Policy): Map<Origin, WrittenRule> {
       name,
       args.length > 0 && `if ${describeConditions(args)}`,
     );
-  for (const [name, origin] of Object.entries(policy.capabilities.withheldBy))
+  }
+  for (const [name, origin] of Object.entries(policy.capabilities.withheldBy)) {
     add(origin, 'capability', 'deny', name);
-  for (const { origin, effect, access, path } of policy.files.rules)
+  }
+  for (const { origin, effect, access, path } of policy.files.rules) {
     add(origin, 'file', effect, accessLetters(access), path);
-  for (const { origin, effect, family, type } of policy.network.rules)
+  }
+  for (const { origin, effect, family, type } of policy.network.rules) {
     add(
       origin,
       'network',
@@ -96,7 +99,9 @@ function writtenRules(policy: Policy): Map<Origin, WrittenRule> {
       type !== undefined && socketTypeName(type),
       'sockets',
     );
-  for (const { origin, effect, operation, fstype, source, target } of policy.mounts.rules)
+  }
+  for (const { origin, effect, operation, fstype, source, target } of policy.mounts.rules) {
     add(origin, 'mount', effect, operation, fstype, source, target && `-> ${target}`);
+  }
   return rules;
 }

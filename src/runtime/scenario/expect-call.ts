@@ -48,12 +48,15 @@ export function compareCall({ config, document }: Expected, event: SyscallEvent)
 
 /** A misspelt name is bad input, not a failed test. */
 export function checkNames({ config: { call, errno, capability }, document }: Expected): void {
-  if (call && syscallNumber(call.toLowerCase()) === undefined)
+  if (call && syscallNumber(call.toLowerCase()) === undefined) {
     document.fail(['call'], unknownWord('syscall', call, syscallNames()));
-  if (errno && !parseErrno(errno))
+  }
+  if (errno && !parseErrno(errno)) {
     document.fail(['errno'], unknownWord('errno', errno, ERRNO_NAMES));
-  if (capability && !parseCapability(capability))
+  }
+  if (capability && !parseCapability(capability)) {
     document.fail(['capability'], unknownCapability(capability));
+  }
 }
 
 /** The line may be left out, and so may leading folders. */

@@ -75,8 +75,9 @@ function compareFile(
 ): Failure[] {
   const path = lookupPath(kernel.init, { dirfd: AT_FDCWD, name });
   const inode = isErrno(path) ? undefined : path.dentry.inode;
-  if (typeof expected === 'boolean')
+  if (typeof expected === 'boolean') {
     return compareValue(written, `whether the host has ${name}`, expected, inode !== undefined);
+  }
   return compareText(written, `text of the host's ${name}`, expected, inode && textOf(inode));
 }
 
@@ -96,8 +97,9 @@ function compareSysctls(
   const spaced = (text: string): string => text.replace(/\s+/g, ' ');
   return readSysctls(document, expected).flatMap(({ name, value, origin }) => {
     const actual = sysctls.read(viewer, name);
-    if (actual === undefined)
+    if (actual === undefined) {
       throw new InputError(unknownWord('sysctl', name, sysctls.names()), origin);
+    }
     return spaced(actual) === spaced(value) ? [] : [failure(origin, name, value, actual)];
   });
 }

@@ -40,8 +40,9 @@ export function compareText(
 ): Failure[] {
   if (expected === undefined) return [];
   const actual = text === undefined ? 'none' : show(text);
-  if (typeof expected === 'string')
+  if (typeof expected === 'string') {
     return text === expected ? [] : [failure(written.originOf(), what, show(expected), actual)];
+  }
   return (['contains', 'lacks'] as const).flatMap((key) =>
     [expected[key] ?? []]
       .flat()

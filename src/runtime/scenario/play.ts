@@ -95,8 +95,9 @@ function checkLines({ step, calls, failures }: PlayedStep, runner: ScriptRunner)
     }
     if (!event) continue;
     calls.push({ line, event });
-    if (event.expected !== undefined)
+    if (event.expected !== undefined) {
       found.push(failure(line.origin, what, event.expected, formatResult(event)));
+    }
     if (line === last) found.push(...compareCall(step.expect, event));
   }
   failures.unshift(...found);

@@ -26,10 +26,12 @@ export function readStep(
   const [kind, second] = ACTIONS.filter((key) => config[key] !== undefined);
   if (second) document.fail([second], `a step does one thing: give ${kind} or ${second}, not both`);
   if (!kind && !config.expect) document.fail([], `a step needs ${ACTIONS.join(', ')} or expect`);
-  if ((config.vki !== undefined) !== (kind === 'update'))
+  if ((config.vki !== undefined) !== (kind === 'update')) {
     document.fail(['vki'], 'update and vki go together');
-  if (config.signal !== undefined && kind !== 'kill')
+  }
+  if (config.signal !== undefined && kind !== 'kill') {
     document.fail(['signal'], 'signal goes only with kill');
+  }
 
   const subject = readSubject(written, kind === 'run' ? undefined : kind, containers);
   const spec = containers.find(({ id }) => id === subject);
@@ -62,14 +64,16 @@ function readSubject(
   namedBy: (typeof ACTIONS)[number] | undefined,
   containers: readonly ContainerSpec[],
 ): string {
-  if (namedBy && config.in !== undefined)
+  if (namedBy && config.in !== undefined) {
     document.fail(['in'], `${namedBy} names its container itself: remove "in"`);
+  }
   const ids = containers.map(({ id }) => id);
   const choices = namedBy ? ids : [...ids, HOST];
   const key = namedBy ?? 'in';
   const subject = config[key] ?? (ids.length > 1 ? undefined : (ids[0] ?? HOST));
-  if (subject === undefined)
+  if (subject === undefined) {
     return document.fail([], 'there are several containers: say with "in" which one, or host');
+  }
   if (!choices.includes(subject)) document.fail([key], unknownWord('container', subject, choices));
   return subject;
 }
@@ -80,8 +84,9 @@ function readAction(
   spec: ContainerSpec | undefined,
   warnings: Warning[],
 ): Action {
-  if (config.run !== undefined)
+  if (config.run !== undefined) {
     return { kind: 'run', lines: readScript(document.at(['run']), config.run, index) };
+  }
   if (config.start !== undefined) {
     const program =
       spec?.process.program ??
@@ -91,8 +96,9 @@ function readAction(
       );
     return { kind: 'start', program };
   }
-  if (config.kill !== undefined)
+  if (config.kill !== undefined) {
     return { kind: 'kill', signal: readSignal(document, config.signal) };
+  }
   const policy = policyAt(document, config.vki, warnings);
   if (policy) return { kind: 'update', policy };
   return { kind: config.delete === undefined ? 'look' : 'delete' };
@@ -123,11 +129,13 @@ function checkExpect(step: Step): void {
     const key = keys.find((each) => each in config);
     if (key) document.fail([key], `${key} ${why}`);
   };
-  if (!linesOf(step).some(({ kind }) => kind === 'call'))
+  if (!linesOf(step).some(({ kind }) => kind === 'call')) {
     forbid([...CALL_KEYS, 'blocked'], 'is about a call, and this step makes none');
+  }
   if (step.subject === HOST) forbid(CONTAINER_KEYS, 'is about a container, not the host');
   if (step.action.kind !== 'update') forbid(['error'], 'goes only with update');
-  if (step.action.kind === 'look')
+  if (step.action.kind === 'look') {
     forbid(['notices'], 'are those of one step, and this one does nothing');
+  }
   checkNames(step.expect);
 }

@@ -46,11 +46,12 @@ export async function readScenario(document: Document): Promise<LoadedScenario> 
   for (const { id, process } of containers) {
     // A ctr.yaml's own program may well be left aside. One written here was meant to run.
     const isInline = document.at(['containers', id, 'process']).value !== undefined;
-    if (isInline && process.program && !config.steps.some(({ start }) => start === id))
+    if (isInline && process.program && !config.steps.some(({ start }) => start === id)) {
       document.fail(
         ['containers', id, 'process'],
         `this would never run: add the step "start: ${id}"`,
       );
+    }
   }
   const cases = config.cases?.map((each, index) =>
     readCase(base, document.at(['cases', index]), each, warnings),
@@ -72,14 +73,16 @@ async function readEntry(
   warnings: Warning[],
 ): Promise<ContainerSpec> {
   checkId(id, document.originOf());
-  if (id === HOST)
+  if (id === HOST) {
     document.fail([], `"${HOST}" means the host itself: give the container another id`);
+  }
   const given: ScenarioContainerConfig =
     typeof entry === 'string' ? { config: entry } : { ...entry };
   const { config: path, stock, ...inline } = given;
   const stray = Object.keys(inline).find((key) => key !== 'vki');
-  if (path !== undefined && stray)
+  if (path !== undefined && stray) {
     document.fail([stray], `only vki and stock may stand beside config: put ${stray} in that file`);
+  }
   const written = entry === null ? documentOf({}, document.file) : document.without('stock');
   const source = path === undefined ? written : readNamed(document, path, loadDocument);
   const { spec, warnings: own } = await containerFromDocument(source, id);

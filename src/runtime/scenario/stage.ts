@@ -63,8 +63,9 @@ export class Stage {
     const { action, subject, origin } = step;
     const container = this.containers.get(subject);
     if (action.kind === 'look') return [];
-    if (container && isDeleted(container))
+    if (container && isDeleted(container)) {
       throw new StepRefused(`${subject} has been deleted`, origin);
+    }
     if (action.kind === 'run') this.runnerOf(subject).run(action.lines);
     else if (container) return this.manage(container, step);
     return [];

@@ -37,14 +37,16 @@ export async function testScenarios(
   const chosen = loaded
     .flatMap(({ runs }) => runs)
     .filter(({ name }) => name.toLowerCase().includes(filter.toLowerCase()));
-  if (chosen.length === 0)
+  if (chosen.length === 0) {
     throw new InputError(`no scenario found${filter && ` with ${quote(filter)} in its name`}`);
+  }
 
   const coverage = new Coverage();
   const warnings = loaded.flatMap((each) => each.warnings);
   const scenarios: ScenarioResult[] = [];
-  for (const scenario of chosen)
+  for (const scenario of chosen) {
     scenarios.push(await runScenario(scenario, { coverage, warnings }));
+  }
   const failed = scenarios.filter(({ ok }) => !ok).length;
   return {
     ok: failed === 0,

@@ -17,11 +17,12 @@ export const DIRECTIVES: Readonly<Record<string, Directive>> = {
     const [through] = words;
     if (words.length > 1) throw new InputError('expected !escalate [CALL]', origin);
     if (through !== undefined) {
-      if (lastCall?.name !== through)
+      if (lastCall?.name !== through) {
         throw new InputError(
           `!escalate must come right after ${quote(through)}, the call that it names`,
           origin,
         );
+      }
       if (isDenied(lastCall)) return;
     }
     escalate(task);

@@ -8,8 +8,9 @@ export function unmetExpectation(
   returned: Returned | undefined,
 ): string | undefined {
   if (!expected || expected.kind === 'unknown') return undefined;
-  if (expected.kind === 'error')
+  if (expected.kind === 'error') {
     return returned === expected.errno ? undefined : `-1 ${expected.errno}`;
+  }
   // A bare -1 stands for any error.
   if (expected.value === -1n && isErrno(returned)) return undefined;
   const isNumber = typeof returned === 'number' || typeof returned === 'bigint';

@@ -30,15 +30,17 @@ const NUMBERS: readonly ArgKind[] = ['fd', 'dirfd', 'mode', 'size', 'uid', 'gid'
 
 /** Trailing arguments may be left out, as strace leaves out those that the call ignores. */
 function checkArguments({ call: { name, args }, origin }: CallLine): void {
-  if (args.length > 6)
+  if (args.length > 6) {
     throw new InputError(
       `${name} has ${args.length} arguments, and a syscall takes at most 6`,
       origin,
     );
+  }
   for (const [index, kind] of syscallRow(name).args.entries()) {
     const value = args[index];
-    if (!value && kind === 'path')
+    if (!value && kind === 'path') {
       throw new InputError(`${name} needs a path as argument ${index + 1}`, origin);
+    }
     if (value?.kind === 'string' && NUMBERS.includes(kind)) {
       const reason = `argument ${index + 1} of ${name} is a number (${kind}), not ${formatValue(value)}`;
       throw new InputError(reason, origin);

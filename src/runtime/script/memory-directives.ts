@@ -26,8 +26,9 @@ export const memoryDirectives: Readonly<Record<string, Directive>> = {
     if (words.length !== 2) throw new InputError('expected !store ADDRESS VALUE', origin);
     const address = bounded(number(words[0]));
     const value = number(words[1]);
-    if (address % 4 !== 0)
+    if (address % 4 !== 0) {
       throw new InputError('!store needs an address that is a multiple of 4', origin);
+    }
     if (value >= 2n ** 32n) throw new InputError(`${value} does not fit in 32 bits`, origin);
     if (!touchMemory(task, address, 4, true)) storeWord(task, address, Number(value));
   },

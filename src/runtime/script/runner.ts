@@ -182,11 +182,12 @@ export class ScriptRunner {
     const live = this.main.pidNamespace.tasks.get(pid);
     // Such an excerpt begins with a pid of its own, too.
     const task = this.tasks.get(pid) ?? live ?? (first ? this.main : undefined);
-    if (!task)
+    if (!task) {
       throw new InputError(
         `there is no task ${pid} in the container: fork or clone makes one`,
         origin,
       );
+    }
     this.tasks.set(pid, task);
     return task;
   }

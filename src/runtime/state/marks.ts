@@ -38,8 +38,9 @@ export function saveMarks(tables: InodeTables, numbering: Numbering, table: Obje
 }
 
 export function restoreMarks(tables: InodeTables, marks: Marks, from: Loader): void {
-  for (const [inode, name, lasting] of marks)
+  for (const [inode, name, lasting] of marks) {
     tables.remember(from.get(INODE, inode), name, lasting);
+  }
 }
 
 export function watchOf(id: string, { files }: Policy, tables: InodeTables): LoadedWatch {

@@ -30,8 +30,9 @@ export function parseRecord(text: string, file: string): unknown {
     throw new InputError(reason, { file });
   }
   if (version !== VERSION) throw new DamagedState(file, 'it has no valid version');
-  if (checksum !== digest(JSON.stringify(record ?? null)))
+  if (checksum !== digest(JSON.stringify(record ?? null))) {
     throw new DamagedState(file, 'its checksum does not match');
+  }
   return record;
 }
 

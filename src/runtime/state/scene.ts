@@ -71,8 +71,9 @@ export class Scene {
     const out = new Saver(kernel, numbering, { leaveOut: container?.cgroup });
     out.ref(TASK, kernel.init);
     out.ref(SUPERBLOCK, kernel.anonymousFs);
-    for (const ref of new Set(stored?.neighbours.flatMap(({ uses }) => uses)))
+    for (const ref of new Set(stored?.neighbours.flatMap(({ uses }) => uses))) {
       out.ref(...loader.entry(ref));
+    }
     const initMemory = saveAddressSpaces([kernel.init], (file) => out.ref(OPEN_FILE, file));
     const objects = out.finish();
 

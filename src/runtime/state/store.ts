@@ -36,8 +36,9 @@ export class Store {
     // Only a first commit that was cut short leaves a record without a host.
     if (host || this.recordNames().every((name) => name.endsWith('.1.json'))) return host;
     const late = readRecord<HostRecord>(this.hostFile);
-    if (!late)
+    if (!late) {
       throw new DamagedState(this.hostFile, "it is missing, though containers' records are there");
+    }
     return late;
   }
 
@@ -115,8 +116,9 @@ export class Store {
   private sweep(host: HostRecord | undefined): void {
     const live = new Set(host?.containers.map((entry) => this.fileOf(entry)));
     const files = this.recordNames().map((name) => join(this.folder, name));
-    for (const file of [...files, `${this.hostFile}.new`])
+    for (const file of [...files, `${this.hostFile}.new`]) {
       if (!live.has(file)) fs.rmSync(file, { force: true });
+    }
   }
 
   private recordNames(): string[] {

@@ -71,8 +71,9 @@ export class Transaction {
     const { memory } = scene.host.kernel;
     const { committed = 0, ...counts } = charged ?? {};
     memory.commit.release(committed);
-    for (const [name, pages] of Object.entries<number>(counts))
+    for (const [name, pages] of Object.entries<number>(counts)) {
       memory.root.add(name as 'anon', -pages);
+    }
     return scene;
   }
 

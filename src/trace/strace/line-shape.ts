@@ -32,8 +32,9 @@ export function findUnfinished(text: string, start: number, end: number): number
     text.charCodeAt(usual) === SPACE &&
     text.charCodeAt(usual + 1) === 60 &&
     text.charCodeAt(usual + 2) === 117
-  )
+  ) {
     return usual;
+  }
   const from = Math.max(start, end - 40);
   const index = text.slice(from, end).search(OTHER_ENDINGS);
   return index < 0 ? -1 : from + index;

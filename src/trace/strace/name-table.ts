@@ -56,8 +56,9 @@ export class NameTable {
     const printed = /^\w*/.exec(text.slice(start, start + MAX_NAME_LENGTH))?.[0] ?? '';
     const call = printed === '' ? undefined : this.named(printed);
     this.wordEnd = start + printed.length;
-    if (!call || this.ends.length + printed.length > MAX_NODES || /[A-Z]/.test(printed))
+    if (!call || this.ends.length + printed.length > MAX_NODES || /[A-Z]/.test(printed)) {
       return call;
+    }
     let node = 0;
     for (let at = 0; at < printed.length; at++) {
       const slot = node * BRANCHES + branch(printed.charCodeAt(at));

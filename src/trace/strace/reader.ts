@@ -166,14 +166,16 @@ export class StraceReader extends LineReader {
     if (this.readNotice(line) || this.interruptions.close(line)) return;
     if (this.notices.readSummary(line, this.line)) return;
     const late = findLateStart(line, this.names, this.pads);
-    if (late > 0 && (this.readCall(line, late, line.length) || this.readNotice(line.slice(late))))
+    if (late > 0 && (this.readCall(line, late, line.length) || this.readNotice(line.slice(late)))) {
       return;
+    }
     const printed = /^([a-z]\w{0,40})\(/.exec(line.slice(this.leader.read(line, 0)))?.[1];
     const hasEnd =
       findEquals(line, 0, line.length) >= 0 || findUnfinished(line, 0, line.length) >= 0;
     if (printed && hasEnd && !this.names.named(printed)) this.notices.unnamed(printed, this.line);
-    else if (!/<\.\.\. syscall_\w{1,12} resumed>/.test(line))
+    else if (!/<\.\.\. syscall_\w{1,12} resumed>/.test(line)) {
       this.tally.skip(NOT_TRACE_TEXT, this.line);
+    }
   }
 
   private readNotice(line: string): boolean {

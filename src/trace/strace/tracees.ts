@@ -187,8 +187,9 @@ export class Tracees {
     const [oldest] = this.running;
     if (oldest) return oldest;
     // A daemon's parent may be gone before the child has had a line of its own.
-    if (this.out.expects(this.lastChild) && !this.byPid.has(this.lastChild))
+    if (this.out.expects(this.lastChild) && !this.byPid.has(this.lastChild)) {
       return this.add(this.lastChild);
+    }
     const stale = this.byPid.get(this.expectedFirstPid);
     if (stale) this.remove(stale);
     const first = this.add(this.expectedFirstPid);

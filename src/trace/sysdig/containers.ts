@@ -41,8 +41,9 @@ export class Containers {
 
   /** Why the choice of container cannot be met, if it cannot. */
   refusal(): string | undefined {
-    if (this.wanted === undefined || [...this.seen.keys()].some((id) => this.isWanted(id)))
+    if (this.wanted === undefined || [...this.seen.keys()].some((id) => this.isWanted(id))) {
       return undefined;
+    }
     const hint = [...this.seen.values()].some(Boolean) ? '' : '; "sysdig -pc" records names';
     return `has no container ${JSON.stringify(this.wanted)}; it has ${this.list() || 'none'}${hint}`;
   }

@@ -51,8 +51,9 @@ export class SysdigReader extends LineReader {
     const events = isText ? [textEvent(text, this.line)] : this.readJson(text.trim());
     for (const event of events) {
       if (event) this.readEvent(event);
-      else
+      else {
         this.tally.skip(`not an event in ${isText ? "sysdig's format" : 'valid JSON'}`, this.line);
+      }
     }
   }
 
@@ -62,8 +63,9 @@ export class SysdigReader extends LineReader {
     this.object = piece.startsWith('{') ? piece : this.object && this.object + text;
     if (this.object === '') return /^[[\],]*$/.test(text) ? [] : [undefined];
     const isWhole = /\}\s?[,\]]?$/.test(text.slice(-3));
-    if (!isWhole && (piece === '{' || piece[0] === '"') && this.object.length < MAX_LINE_BYTES)
+    if (!isWhole && (piece === '{' || piece[0] === '"') && this.object.length < MAX_LINE_BYTES) {
       return [];
+    }
     const list = `[${this.object.replace(/[,\]]$/, '')}]`;
     this.object = '';
     try {

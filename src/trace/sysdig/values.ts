@@ -84,8 +84,9 @@ export function resultOf(name: string, exit: Parameters): Result {
 function valueOf({ keys, kind }: Parameter, all: Parameters): Value {
   const flags = (key: string): Value => valueOf({ keys: [key], kind: 'flags' }, all);
   const number = (key: string): Value => valueOf({ keys: [key], kind: 'number' }, all);
-  if (kind === 'how')
+  if (kind === 'how') {
     return struct({ flags: flags('flags'), mode: number('mode'), resolve: flags('resolve') });
+  }
   if (kind === 'cloneArgs') return struct({ flags: flags('flags') });
   if (kind === 'pair') return { kind: 'array', items: [number('fd1'), number('fd2')] };
   const text = keys.map((key) => all.get(key)).find((each) => each !== undefined);

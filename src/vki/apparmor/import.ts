@@ -118,10 +118,12 @@ function withAliases(rules: readonly FileRule[], clauses: readonly Clause[]): Fi
   const aliases = clauses.filter(({ tokens, body }) => !body && tokens[0]?.text === 'alias');
   const copies = aliases.flatMap(({ tokens: [, from, arrow, to, extra], origin }, index) => {
     if (extra) throw unexpected(extra, origin);
-    if (!from || arrow?.text !== '->' || !to)
+    if (!from || arrow?.text !== '->' || !to) {
       throw new InputError('expected "alias FROM -> TO,"', origin);
-    if (index >= MAX_ALIASES)
+    }
+    if (index >= MAX_ALIASES) {
       throw new InputError(`more than the limit of ${MAX_ALIASES} aliases`, origin);
+    }
     return rules
       .filter(({ path }) => path.startsWith(from.text))
       .map((rule) => ({ ...rule, path: escapeGlob(to.text) + rule.path.slice(from.text.length) }));

@@ -100,8 +100,9 @@ class Parser {
 
   private includeFile(file: string, origin: Origin, scope: Scope, chain: readonly string[]): void {
     const identity = realpathSync(file);
-    if (chain.includes(identity))
+    if (chain.includes(identity)) {
       throw new InputError(`include cycle: ${file} includes itself`, origin);
+    }
     if (scope.included.has(identity)) return;
     scope.included.add(identity);
     const text = readText(file);

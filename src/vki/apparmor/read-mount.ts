@@ -24,8 +24,9 @@ export function readMountRule(
   const [arrow, after, extra] = rest;
   if (arrow && (arrow.text !== '->' || !after)) throw unexpected(arrow, origin);
   if (extra) throw unexpected(extra, origin);
-  if (after && keyword !== 'mount')
+  if (after && keyword !== 'mount') {
     rule.warn(`what follows "->" in a ${keyword} rule is not modelled`);
+  }
   const [source, target] =
     keyword === 'mount' ? [before, after?.text] : [valuesOf('oldroot')[0], before];
   const types = valuesOf('fstype');

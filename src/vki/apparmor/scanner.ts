@@ -125,8 +125,9 @@ class Scanner {
   private skipBlanks(): void {
     for (;;) {
       while (/\s/.test(this.char)) this.advance(1);
-      if (this.char !== '#' || /^#include[ \t<"]/.test(this.text.slice(this.at, this.at + 9)))
+      if (this.char !== '#' || /^#include[ \t<"]/.test(this.text.slice(this.at, this.at + 9))) {
         return;
+      }
       const end = this.text.indexOf('\n', this.at);
       this.at = end < 0 ? this.text.length : end;
     }

@@ -90,8 +90,9 @@ function readCondition(item: Document, config: ArgConditionConfig, arch: Arch): 
   }
   if (config.mask === undefined) item.fail(['op'], 'maskedEq needs a mask');
   const mask = readNumber(item.at(['mask']), arch);
-  if (value & ~mask)
+  if (value & ~mask) {
     item.fail(['value'], 'the value has bits outside the mask, so it can never match');
+  }
   return { index, op, mask, value };
 }
 
@@ -103,15 +104,17 @@ function readNumber(item: Document, arch: Arch): bigint {
 
 function readTerm(item: Document, term: string, arch: Arch): bigint {
   const [, minus, digits] = /^(-?)(0x[\da-f]+|0o?[0-7]+|0b[01]+|0|[1-9]\d*)$/i.exec(term) ?? [];
-  if (digits === undefined && /^[-+\d]/.test(term))
+  if (digits === undefined && /^[-+\d]/.test(term)) {
     item.fail([], `${quote(term)} is not an integer`);
+  }
   const number =
     digits === undefined
       ? (constantValue(term, arch) ?? constantValue(term.toUpperCase(), arch))
       : BigInt(digits.replace(/^0(?=\d)/, '0o')) * (minus ? -1n : 1n);
   if (number === undefined) return item.fail([], unknownWord('constant', term, constantNames()));
-  if (number > MAX_U64 || number < -(2n ** 63n))
+  if (number > MAX_U64 || number < -(2n ** 63n)) {
     item.fail([], `${quote(term)} does not fit in 64 bits`);
+  }
   return BigInt.asUintN(64, number);
 }
 

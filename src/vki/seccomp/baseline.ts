@@ -55,8 +55,9 @@ export function withBaseline(policy: Policy, baseline: Baseline, warnings: Warni
       const message = `runc needs ${name} to start a container, and this rule, which is kept, may refuse it`;
       warnings.push({ message, origin: denial.origin });
     }
-    if (permits(fallback(policy, name).action) || partition(own).every(({ rule }) => rule))
+    if (permits(fallback(policy, name).action) || partition(own).every(({ rule }) => rule)) {
       continue;
+    }
     const uses = own.length > 0 ? usesOf(name) : [[]];
     added.push(...uses.map((args) => ({ name, action: ALLOW, args, origin })));
   }
@@ -69,8 +70,9 @@ export function withBaseline(policy: Policy, baseline: Baseline, warnings: Warni
   }
   for (const name of PROBED_BY_LIBC) {
     const { action } = fallback(policy, name);
-    if (byName.has(name) || names.has(name) || permits(action) || sameAction(action, ENOSYS))
+    if (byName.has(name) || names.has(name) || permits(action) || sameAction(action, ENOSYS)) {
       continue;
+    }
     added.push({ name, action: ENOSYS, args: [], origin });
     warnings.push({
       message: `${name} fails with ENOSYS instead of the default, so that libc falls back`,

@@ -76,8 +76,9 @@ test('whatever is done to tasks and nested groups, each survivor gets exactly it
         if ('attributes' in change) scheduler.setAttributes(task, change.attributes);
         if ('resources' in change) setCpuResources(kernel, cgroup, change.resources);
         for (const { id, tasks: queued } of scheduler.cpus) {
-          if (queued.some((each) => scheduler.allowedCpus(each)?.has(id) === false))
+          if (queued.some((each) => scheduler.allowedCpus(each)?.has(id) === false)) {
             expect.fail(`astray on ${id}`);
+          }
         }
       }
       runFor(kernel, 100 * SECOND);

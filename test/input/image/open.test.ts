@@ -214,8 +214,9 @@ describe('a folder', () => {
     fs.linkSync(`${folder}/root/a`, `${folder}/root/b`);
     fs.symlinkSync('../secret', `${folder}/root/up`);
     fs.symlinkSync(`${folder}/secret`, `${folder}/root/absolute`);
-    if (process.geteuid?.() === 0)
+    if (process.geteuid?.() === 0) {
       for (const name of ['root', 'root/a']) fs.chownSync(`${folder}/${name}`, 1000, 1000);
+    }
     const image = await openImage(`${folder}/root`);
     expect(resolveInImage(image, '/../a')).toMatchObject({ uid: 0, gid: 0, size: 6 });
     expect(resolveInImage(image, 'a')!.identity).toBe(resolveInImage(image, 'b')!.identity);

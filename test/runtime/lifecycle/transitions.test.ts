@@ -49,10 +49,11 @@ describe('transitions', () => {
     const done = OPERATIONS[name as keyof typeof OPERATIONS](host, from!);
     const to = LEGAL[from!]![name!];
     if (to) await done;
-    else
+    else {
       await expect(done).rejects.toThrow(
         from === 'gone' ? /does not exist/ : new RegExp(`(from|is|already) ${from}`),
       );
+    }
     expect(host.list().find(({ id }) => id === from)?.status ?? 'gone').toBe(to ?? from);
   });
 

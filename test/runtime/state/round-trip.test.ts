@@ -65,8 +65,9 @@ function run(steps: { line: string; task: number }[], between: (scene: Scene) =>
       task.group.leader === scene.container!.init &&
       /^(exit|execve)/.test(line) &&
       task.group.threads.size > +line.startsWith('execve')
-    )
+    ) {
       continue;
+    }
     runLines('c', task, loadScript(line, { file: 'script' }), (event) => events.push(event), true);
     scene = between(scene);
   }

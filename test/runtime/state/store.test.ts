@@ -97,8 +97,9 @@ test("a dead holder's lock is taken over, and what it left is swept", async () =
   await create('a');
   const dead = ownProcessId().replace(/^\d+/, String(spawnSync(process.execPath, ['-v']).pid));
   fs.mkdirSync(join(root, 'lock', `${dead}.x`), { recursive: true });
-  for (const name of ['containers/ghost.2.json', 'host.json.new'])
+  for (const name of ['containers/ghost.2.json', 'host.json.new']) {
     fs.writeFileSync(join(root, name), '{');
+  }
   await Promise.all(['b', 'c', 'd'].map((id) => create(id)));
   expect(new Set(host.list().map(({ pid }) => pid))).toEqual(new Set([2, 3, 4, 5]));
   expect(fs.readdirSync(root).sort()).toEqual(['containers', 'host.json']);

@@ -48,8 +48,9 @@ function underRunc(profile: string, settings = {}) {
     killSignal: 'SIGKILL',
   });
   // A filter that libseccomp cannot finish would leave runc's init spinning.
-  if (status === null)
+  if (status === null) {
     spawnSync('runc', ['--root', 'state', 'delete', '--force', id], { cwd: bundle });
+  }
   expect(status, `${stderr}\n${profile}`).toBe(0);
   return [...stdout].map((errno) => (errno ? errnoOf(errno) : 'allow'));
 }

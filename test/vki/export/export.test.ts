@@ -80,8 +80,9 @@ describe('export, then import', () => {
   it('keeps the capabilities in Kubernetes manifests, as YAML and as JSON', () => {
     const config = { capabilities: ['CAP_BPF'] };
     const { back, json } = roundTrip(config, { format: 'k8s' });
-    for (const { policy } of [back, read(json)])
+    for (const { policy } of [back, read(json)]) {
       expect(diffPolicies(vki(config), policy).changes).toEqual([]);
+    }
   });
 
   it('keeps an ENOSYS stub that the baseline would move', () => {

@@ -37,8 +37,9 @@ export function pseudoFileOps({ node, scope }: PseudoInstance): FileOps {
       if (bytes.length === 0) return 0;
       if (file.writeAtStart && positionOf(io) !== 0) return 'EINVAL';
       const failure = file.write({ task: io.call.task, ...scope }, decodeBytes(bytes));
-      if (!failure && file.writeAtStart && io.position === undefined)
+      if (!failure && file.writeAtStart && io.position === undefined) {
         io.file.position = BigInt(bytes.length);
+      }
       return failure ?? bytes.length;
     },
     seek: seekSimple,

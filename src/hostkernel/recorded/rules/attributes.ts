@@ -50,8 +50,9 @@ export function changeOwner(step: Step, file: KnownFile | undefined, first: numb
   } else if (owner === undefined) {
     step.suspect('CAP_CHOWN', `sets the owner or group of ${name}, whose owner is not known`);
   } else if (owner !== cred.uid.fs) {
-    if (cred.effective)
+    if (cred.effective) {
       step.need('CAP_CHOWN', `sets the owner or group of ${name}, which belongs to uid ${owner}`);
+    }
   } else if (gid !== -1 && gid !== group && !isMember(cred, gid) && cred.effective) {
     step.need('CAP_CHOWN', `gives ${name} to group ${gid}, which it is not in`);
   }

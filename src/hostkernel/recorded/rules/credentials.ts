@@ -46,8 +46,9 @@ function idRules(kind: Kind): Rules {
       const unprivileged = id === old.real || id === old.saved;
       if (unprivileged && !step.cred.effective) return { ...old, effective: id, fs: id };
       if (!unprivileged) step.need(CAPABILITY[kind], `becomes ${kind} ${id}`);
-      else if (old.real !== old.saved)
+      else if (old.real !== old.saved) {
         step.keep(CAPABILITY[kind], `gives up its other ${kind}s for ${id}`);
+      }
       return allIds(id);
     }),
     [`setre${kind}`]: setIds(kind, 2, (step, old, [real = -1, effective = -1]) => {

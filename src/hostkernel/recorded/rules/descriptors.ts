@@ -45,9 +45,9 @@ export const descriptorRules: Rules = {
     const [first, last] = [step.flags(0) >>> 0, step.flags(1) >>> 0];
     for (const [fd, descriptor] of descriptors) {
       if (fd < first || fd > last) continue;
-      if (step.flags(2) & fs.CLOSE_RANGE_CLOEXEC)
+      if (step.flags(2) & fs.CLOSE_RANGE_CLOEXEC) {
         descriptors.set(fd, { ...descriptor, closeOnExec: true });
-      else descriptors.delete(fd);
+      } else descriptors.delete(fd);
     }
   },
   fcntl,

@@ -62,9 +62,9 @@ export function lockMemory(step: Step): void {
   const limit = process.limits.get(pr.RLIMIT_MEMLOCK)?.soft;
   process.lockedBytes += length;
   const reason = `locks ${process.lockedBytes} bytes`;
-  if (limit !== undefined && length > limit)
+  if (limit !== undefined && length > limit) {
     step.need('CAP_IPC_LOCK', `${reason}, past its limit of ${limit}`);
-  else if (process.lockedBytes > (limit ?? USUAL_MEMLOCK)) {
+  } else if (process.lockedBytes > (limit ?? USUAL_MEMLOCK)) {
     step.suspect('CAP_IPC_LOCK', `${reason}, which may be more than RLIMIT_MEMLOCK`);
   }
 }
@@ -80,8 +80,9 @@ function setLimit(step: Step, resourceAt: number, limitAt: number): void {
   const old = step.thread.process.limits.get(step.int(resourceAt) ?? -1)?.hard;
   const hard = unsigned(step.field(limitAt, 'rlim_max') ?? -1);
   if (old === undefined) {
-    if (hard > 0)
+    if (hard > 0) {
       step.suspect('CAP_SYS_RESOURCE', 'sets a hard limit whose earlier value is not known');
+    }
   } else if (hard > old) step.need('CAP_SYS_RESOURCE', `raises a hard limit above ${old}`);
   learnLimit(step, resourceAt, limitAt);
 }
@@ -124,6 +125,7 @@ function isOfOtherUser(step: Step, pid: number | undefined): boolean {
 }
 
 function moveAll(step: Step, index: number): void {
-  if (step.flags(index) & MPOL_MF_MOVE_ALL)
+  if (step.flags(index) & MPOL_MF_MOVE_ALL) {
     step.need('CAP_SYS_NICE', 'moves pages that others share');
+  }
 }

@@ -62,8 +62,9 @@ export const networkRules: Rules = {
     if (option) step.need('CAP_NET_ADMIN', reason, option[2]);
     else if (level !== opt.SOL_SOCKET) return;
     else if (name === opt.SO_DEBUG && value() !== 0) step.need('CAP_NET_ADMIN', reason);
-    else if (name === opt.SO_PRIORITY && value() > 6)
+    else if (name === opt.SO_PRIORITY && value() > 6) {
       step.need('CAP_NET_ADMIN', reason, 'CAP_NET_RAW');
+    }
   },
   sendto: send,
   sendmsg: send,
@@ -72,14 +73,16 @@ export const networkRules: Rules = {
 /** The capability is asked for before the port is found taken, so the error would change. */
 export function refusedBind(step: Step): void {
   const port = privilegedPort(step);
-  if (port)
+  if (port) {
     step.suspect('CAP_NET_BIND_SERVICE', `tries to bind port ${port}, below ${FIRST_OPEN_PORT}`);
+  }
 }
 
 function socket(step: Step): void {
   requestSocket(step);
-  if (!step.socket)
+  if (!step.socket) {
     return step.suspect('CAP_NET_RAW', 'makes a socket of a kind that the trace does not show');
+  }
   const { family, type } = step.socket;
   const internet = family === net.AF_INET || family === net.AF_INET6;
   if (family === net.AF_PACKET || family === net.AF_XDP || type === net.SOCK_PACKET) {

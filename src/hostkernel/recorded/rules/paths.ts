@@ -92,8 +92,9 @@ function useFile(step: Step, row: SyscallRow, use: PathUse, place: Place): void 
 function remove(step: Step, use: PathUse, place: Place): void {
   const { file } = place;
   if (!file) return;
-  if (use.use === 'rmdir' || step.flags(use.flags) & fs.AT_REMOVEDIR)
+  if (use.use === 'rmdir' || step.flags(use.flags) & fs.AT_REMOVEDIR) {
     file.learn({ type: fs.S_IFDIR });
+  }
   checkRemoval(step, file);
   needAccess(step, place, use.access, { kindUnknown: false });
   file.remove();

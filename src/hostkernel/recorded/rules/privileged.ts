@@ -73,13 +73,13 @@ export const privilegedRules: Rules = {
     const action = step.int(0);
     const reads =
       action === admin.SYSLOG_ACTION_READ_ALL || action === admin.SYSLOG_ACTION_SIZE_BUFFER;
-    if (reads)
+    if (reads) {
       step.suspect(
         'CAP_SYSLOG',
         'reads the kernel log, which dmesg_restrict may guard',
         'CAP_SYS_ADMIN',
       );
-    else step.need('CAP_SYSLOG', 'controls the kernel log', 'CAP_SYS_ADMIN');
+    } else step.need('CAP_SYSLOG', 'controls the kernel log', 'CAP_SYS_ADMIN');
   },
   bpf(step) {
     step.suspect('CAP_BPF', 'uses bpf, which most hosts keep from ordinary users', 'CAP_SYS_ADMIN');

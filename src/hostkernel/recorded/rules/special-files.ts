@@ -19,8 +19,13 @@ export function checkSpecialFile(step: Step, { path }: KnownFile): void {
   if (pid === undefined) return;
   step.personal = true;
   const owner = step.system.credOf(Number(pid))?.uid.effective;
-  if (owner === undefined || owner === step.cred.uid.fs || Number(pid) === step.thread.process.pid)
+  if (
+    owner === undefined ||
+    owner === step.cred.uid.fs ||
+    Number(pid) === step.thread.process.pid
+  ) {
     return;
+  }
   step.suspect('CAP_SYS_PTRACE', `opens ${path}, of a process of uid ${owner}`);
   step.suspect(
     'CAP_DAC_OVERRIDE',

@@ -43,8 +43,9 @@ function setpriority(call: Call): Outcome {
   const tasks = targetsOf(call, PRIO_PROCESS);
   if (isErrno(tasks)) return tasks;
   let refusal: Errno | undefined;
-  for (const task of tasks)
+  for (const task of tasks) {
     refusal = setOnePrio(call.task, task, clampNice(call.int(2))) ?? refusal;
+  }
   return refusal ?? 0;
 }
 

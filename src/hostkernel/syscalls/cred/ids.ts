@@ -55,8 +55,9 @@ function setId(call: Call, kind: IdKind): Outcome {
   if (id === undefined) return 'EINVAL';
   const old = idsOf(task.cred, kind);
   const own = id === old.real || id === old.saved;
-  if (privileged(task, kind, own))
+  if (privileged(task, kind, own)) {
     return commit(task, kind, { real: id, effective: id, saved: id });
+  }
   return own ? commit(task, kind, { ...old, effective: id }) : 'EPERM';
 }
 

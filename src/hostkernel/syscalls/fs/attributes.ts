@@ -181,8 +181,9 @@ function utimesTarget(call: Call): Path | Errno {
 /** The access and modification times asked for; undefined for one that is out of range. */
 function readStamps(call: Call): (Stamp | undefined)[] {
   const times = call.arg(afterPath(call));
-  if (times?.kind === 'struct')
+  if (times?.kind === 'struct') {
     return ['actime', 'modtime'].map((name) => numberOf(fieldOf(times, name)));
+  }
   const [unit, limit] = call.name === 'utimensat' ? ['tv_nsec', 1e9] : ['tv_usec', 1e6];
   const read = (time: Value): Stamp | undefined => {
     // strace prints the two special values in place of the whole structure.

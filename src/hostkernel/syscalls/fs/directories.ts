@@ -81,8 +81,9 @@ function sysGetdents(call: Call): Outcome {
 }
 
 function namesLeft({ path: { dentry }, position, cursor }: OpenFile): string[] {
-  if (cursor?.position === Number(position))
+  if (cursor?.position === Number(position)) {
     return cursor.names.filter((name) => dentry.lookup(name));
+  }
   const entries = dentry.list().map(({ name }) => name);
   // tmpfs lists the newest entry first.
   if (!dentry.inode.pseudo) entries.reverse();

@@ -85,8 +85,9 @@ function fileControl(call: Call, file: OpenFile, command: number): Outcome {
   const { task } = call;
   switch (command) {
     case F_SETFL:
-      if (call.int(2) & ~file.flags & O_NOATIME && !ownerOrCapable(task, file.inode))
+      if (call.int(2) & ~file.flags & O_NOATIME && !ownerOrCapable(task, file.inode)) {
         return 'EPERM';
+      }
       if (call.int(2) & O_DIRECT && !(file.ops instanceof Pipe)) return 'EINVAL';
       file.flags = (file.flags & ~SETFL_MASK) | (call.int(2) & SETFL_MASK);
       return 0;
@@ -138,8 +139,9 @@ function sysFlock(call: Call): Outcome {
 function setRangeLock(call: Call, file: OpenFile, perFile: boolean, wait: boolean): Outcome {
   const lock = readFlock(call, file, perFile);
   if (isErrno(lock)) return lock;
-  if (lock.type === 'read' ? !file.readable : lock.type === 'write' && !file.writable)
+  if (lock.type === 'read' ? !file.readable : lock.type === 'write' && !file.writable) {
     return 'EBADF';
+  }
   return mayLock(call, file, lock) ?? setLock(file.inode, lock, wait);
 }
 

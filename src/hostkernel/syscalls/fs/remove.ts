@@ -42,8 +42,9 @@ function sysRmdir(call: Call): Outcome {
   const { task } = call;
   const last = lookupParent(task, pathArg(call));
   if (isErrno(last)) return last;
-  if (!isOrdinary(last))
+  if (!isOrdinary(last)) {
     return last.name === '..' ? 'ENOTEMPTY' : last.name === '.' ? 'EINVAL' : 'EBUSY';
+  }
   const victim = findVictim(task, last);
   if (isErrno(victim)) return victim;
   const refusal = mayRemove(task, last, victim, true);

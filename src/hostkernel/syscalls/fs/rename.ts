@@ -104,8 +104,9 @@ function checkShape({ from, to, moved, replaced, exchange }: Rename): Errno | un
   const slashed = from.trailingSlash || (to.trailingSlash && !exchange);
   if (slashed && !moved.inode.isDirectory) return 'ENOTDIR';
   if (to.directory.dentry.isWithin(moved)) return 'EINVAL';
-  if (replaced && from.directory.dentry.isWithin(replaced))
+  if (replaced && from.directory.dentry.isWithin(replaced)) {
     return exchange ? 'EINVAL' : 'ENOTEMPTY';
+  }
   return undefined;
 }
 

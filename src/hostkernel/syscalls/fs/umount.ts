@@ -79,10 +79,12 @@ function sysUmount(call: Call): Outcome {
   const { mount } = path;
   const unprivileged = mayMount(task);
   if (unprivileged) return unprivileged;
-  if (path.dentry !== mount.root || mount.namespace !== task.namespaces.mnt || mount.locked)
+  if (path.dentry !== mount.root || mount.namespace !== task.namespaces.mnt || mount.locked) {
     return 'EINVAL';
-  if (flags & MNT_FORCE && !nsCapable(task, mount.sb.userNamespace, 'CAP_SYS_ADMIN'))
+  }
+  if (flags & MNT_FORCE && !nsCapable(task, mount.sb.userNamespace, 'CAP_SYS_ADMIN')) {
     return 'EPERM';
+  }
   const refusal = task.kernel.text.security_sb_mount(task, {
     operation: 'umount',
     target: ruledName(path),
@@ -102,8 +104,9 @@ function sysUmount(call: Call): Outcome {
   const entered = liveTasks(task).some(
     ({ fs }) => fs.cwd.mount === mount || fs.root.mount === mount,
   );
-  if (!(flags & MNT_DETACH) && (entered || files.length > 0 || mount.children.size > 0))
+  if (!(flags & MNT_DETACH) && (entered || files.length > 0 || mount.children.size > 0)) {
     return 'EBUSY';
+  }
   for (const each of [...mount.tree()]) if (each === mount || !each.locked) detachMount(each);
   return 0;
 }

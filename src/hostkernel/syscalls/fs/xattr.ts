@@ -142,8 +142,9 @@ function mayUseXattr(task: Task, path: Path, name: string, mask: number): Errno 
   }
   if (space === 'user') {
     if (!inode.isRegular && !inode.isDirectory) return hidden;
-    if (writes && inode.isDirectory && inode.mode & S_ISVTX && !ownerOrCapable(task, inode))
+    if (writes && inode.isDirectory && inode.mode & S_ISVTX && !ownerOrCapable(task, inode)) {
       return 'EPERM';
+    }
   }
   const refusal = space === 'user' || space === '' ? inodePermission(task, path, mask) : undefined;
   if (refusal) return refusal;
@@ -152,7 +153,8 @@ function mayUseXattr(task: Task, path: Path, name: string, mask: number): Errno 
   if (onKernfs && !writes && space !== '' && space !== 'system') return 'ENODATA';
   if (space === 'user' || space === '') return 'EOPNOTSUPP';
   if (inode.sb.type !== 'tmpfs') return 'EOPNOTSUPP';
-  if (space === 'system')
+  if (space === 'system') {
     return !writes && rest?.startsWith('posix_acl_') ? 'ENODATA' : 'EOPNOTSUPP';
+  }
   return rest === '' ? 'EINVAL' : undefined;
 }

@@ -135,8 +135,9 @@ function setSignalFd(call: Call, flags: number): Outcome {
   if (call.ulong(2) !== SIGSET_SIZE) return 'EINVAL';
   if (call.isNull(1)) return 'EFAULT';
   const mask = maskOf(call.arg(1));
-  if (call.int(0) === -1)
+  if (call.int(0) === -1) {
     return installEventFile(call.task, '[signalfd]', new SignalFd(mask), flags);
+  }
   return onKind(SignalFd, (_, signals) => {
     signals.mask = mask;
     return call.int(0);

@@ -52,8 +52,9 @@ function sysPtrace(call: Call): Outcome {
   if (request !== PTRACE_ATTACH && request !== PTRACE_SEIZE) return UNMODELLED;
   if (request === PTRACE_SEIZE) {
     if (!call.isNull(2) || call.ulong(3) & ~BigInt(PTRACE_O_MASK)) return 'EIO';
-    if (call.int(3) & PTRACE_O_SUSPEND_SECCOMP && !capable(call.task, 'CAP_SYS_ADMIN'))
+    if (call.int(3) & PTRACE_O_SUSPEND_SECCOMP && !capable(call.task, 'CAP_SYS_ADMIN')) {
       return 'EPERM';
+    }
   }
   return target.group === call.task.group || target.exited ? 'EPERM' : reach(call, target);
 }
@@ -79,8 +80,9 @@ function sysProcessMadvise(call: Call): Outcome {
   if (call.int(4)) return 'EINVAL';
   const target = pidfdProcess(task.files.get(call.int(0)))?.leader;
   if (!target) return 'EBADF';
-  if (![MADV_COLD, MADV_PAGEOUT, MADV_WILLNEED, MADV_COLLAPSE].includes(call.int(3)))
+  if (![MADV_COLD, MADV_PAGEOUT, MADV_WILLNEED, MADV_COLLAPSE].includes(call.int(3))) {
     return 'EINVAL';
+  }
   if (target.exited) return 'ESRCH';
   return mayPtrace(task, target) ? needs(call, 'CAP_SYS_NICE') : 'EACCES';
 }

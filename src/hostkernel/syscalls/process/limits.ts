@@ -43,8 +43,9 @@ function sysPrlimit(call: Call): Outcome {
 function setLimit(task: Task, { group }: Task, resource: number, limit: Rlimit): Outcome {
   const old = group.rlimits[resource];
   if (!old || limit.soft > limit.hard) return 'EINVAL';
-  if (resource === RLIMIT_NOFILE && limit.hard > task.kernel.sysctls.integer('fs.nr_open'))
+  if (resource === RLIMIT_NOFILE && limit.hard > task.kernel.sysctls.integer('fs.nr_open')) {
     return 'EPERM';
+  }
   if (limit.hard > old.hard && !capable(task, 'CAP_SYS_RESOURCE')) return 'EPERM';
   group.rlimits[resource] = limit;
   return 0;

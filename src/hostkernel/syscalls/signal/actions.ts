@@ -56,8 +56,9 @@ function sysSigaction(call: Call): Outcome {
   const { group } = call.task;
   const signal = call.int(0);
   const given = call.isNull(1) ? undefined : call.arg(1);
-  if (signal < 1 || signal > SIGRTMAX || (given && signalSet(signal) & KERNEL_ONLY))
+  if (signal < 1 || signal > SIGRTMAX || (given && signalSet(signal) & KERNEL_ONLY)) {
     return 'EINVAL';
+  }
   if (!call.isNull(2)) {
     const { handler = SIG_DFL, mask = 0n, flags = 0 } = group.actions.get(signal) ?? {};
     call.output(2, { sa_handler: handler, sa_mask: signalsIn(mask), sa_flags: flags });

@@ -64,8 +64,9 @@ function attach(context: PseudoContext, pid: number, version: 1 | 2): Errno | un
 /** cgroup_release_agent_write. Privilege in a user namespace of one's own is not enough. */
 function writeReleaseAgent(context: PseudoContext, text: string): Errno | undefined {
   const { task } = context;
-  if (task.namespaces.cgroup.userNamespace.parent || !capable(task, 'CAP_SYS_ADMIN'))
+  if (task.namespaces.cgroup.userNamespace.parent || !capable(task, 'CAP_SYS_ADMIN')) {
     return 'EPERM';
+  }
   cgroupOf(context).releaseAgent = text.trim();
   return undefined;
 }

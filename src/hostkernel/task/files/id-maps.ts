@@ -80,8 +80,9 @@ function parseExtents(text: string): IdExtent[] | undefined {
       extents.some(
         (other) => other[key] < extent[key] + count && extent[key] < other[key] + other.count,
       );
-    if (overlaps('first') || overlaps('kernelFirst') || extents.push(extent) > MAX_EXTENTS)
+    if (overlaps('first') || overlaps('kernelFirst') || extents.push(extent) > MAX_EXTENTS) {
       return undefined;
+    }
   }
   return extents;
 }

@@ -33,8 +33,9 @@ export function installProcessFiles(files: PseudoFiles): void {
   files.add('pid', 'mem', memoryFile(0o600));
   files.add('pid', 'oom_score_adj', oomScoreAdj());
   files.add('pid', 'ns', new FixedDirectory(0o511));
-  for (const kind of NAMESPACE_KINDS)
+  for (const kind of NAMESPACE_KINDS) {
     files.add('pid', `ns/${kind}`, namespaceLink(kind, namespacesOf));
+  }
   const forChildren = (task: Task): NamespaceSet => ({
     ...namespacesOf(task),
     pid: task.namespaces.pidForChildren,

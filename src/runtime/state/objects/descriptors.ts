@@ -34,8 +34,9 @@ export const FD_TABLE: Codec<FdTable, FdTableRecord> = {
   }),
   make: ({ users }) => Object.assign(new FdTable(), { users }),
   link(table, { descriptors }, from) {
-    for (const [fd, file, closeOnExec] of descriptors)
+    for (const [fd, file, closeOnExec] of descriptors) {
       table.install(fd, from.get(OPEN_FILE, file), closeOnExec);
+    }
   },
 };
 

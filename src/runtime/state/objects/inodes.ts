@@ -141,8 +141,9 @@ export const INODE: Codec<Inode, InodeRecord> = {
 
 function saveContents(data: FileData, out: Saver): Contents {
   const { size, source } = data;
-  if (source instanceof ImageFile)
+  if (source instanceof ImageFile) {
     return { size, image: out.ref(IMAGE, source.files), path: source.path };
+  }
   if (source) return { size, base64: toBase64(source.read()) };
   return { size, extents: data.written().map(([position, bytes]) => [position, toBase64(bytes)]) };
 }

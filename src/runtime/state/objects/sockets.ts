@@ -67,8 +67,9 @@ export const SOCKET: Codec<Socket, SocketRecord> = {
     socket.identity = restoreIdentity(record.identity, from);
     socket.peerIdentity = record.peerIdentity && restoreIdentity(record.peerIdentity, from);
     for (const pending of from.all(SOCKET, record.backlog)) socket.backlog.push(pending);
-    for (const [sender, base64] of record.inbox)
+    for (const [sender, base64] of record.inbox) {
       socket.inbox.push({ from: sender, bytes: fromBase64(base64) });
+    }
     socket.options = new Map(record.options);
   },
 };

@@ -73,9 +73,9 @@ function wrap(names: readonly string[]): string[] {
   const lines: string[] = [];
   for (const name of names) {
     const last = lines.at(-1);
-    if (last !== undefined && last.length + name.length < WIDTH)
+    if (last !== undefined && last.length + name.length < WIDTH) {
       lines[lines.length - 1] += ` ${name}`;
-    else lines.push(name);
+    } else lines.push(name);
   }
   return lines;
 }

@@ -89,8 +89,9 @@ function shapeAfter(shape: Shape, char: string): Shape | undefined {
 /** One byte from each class that the sets do not tell apart. */
 function representatives(sets: Iterable<ByteSet>): number[] {
   let classes = [ANY_BYTE & ~SLASH & ~DOT, SLASH, DOT];
-  for (const set of sets)
+  for (const set of sets) {
     classes = classes.flatMap((each) => [each & ~set, each & set]).filter(Boolean);
+  }
   return classes.map((members) => {
     const printable = members & ((1n << 0x7fn) - (1n << 0x21n));
     const preferred = PREFERRED.find((byte) => (members >> BigInt(byte)) & 1n);

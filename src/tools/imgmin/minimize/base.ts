@@ -47,8 +47,9 @@ export function loadBase(files: BaseFiles, arch: Arch, warnings: Warning[]): Bas
   }
   if (files.apparmor !== undefined) {
     const source = readProfileFile(files.apparmor);
-    if (!looksLikeAppArmor(source.text))
+    if (!looksLikeAppArmor(source.text)) {
       throw new InputError('is not an AppArmor profile', { file: source.file });
+    }
     const profile = importAppArmor(source, warnings);
     const refused = explicitDenials(profile.withheld, profile);
     const left = capNames(CAP_FULL_SET).filter((name) => !profile.withheld[name]);

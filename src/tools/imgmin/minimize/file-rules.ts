@@ -54,7 +54,7 @@ export class FileRules {
     if (need.access & Access.EXEC && !need.resolved && this.base.default === 'deny') {
       const access = Access.READ | Access.MMAP_EXEC;
       const why = 'any ELF interpreter, since only --rootfs shows which';
-      if (!this.grants.has(LOADER))
+      if (!this.grants.has(LOADER)) {
         this.grants.set(LOADER, {
           access,
           path: '',
@@ -62,6 +62,7 @@ export class FileRules {
           why,
           kindUnknown: false,
         });
+      }
     }
     if (need.linkTo === undefined) return;
     const spelled = [need.spelled ?? need.path, need.linkToSpelled ?? need.linkTo] as const;

@@ -58,8 +58,9 @@ export class RequestRules {
       this.ledger.conflict(rule.origin, evidence, request.what, 'the result drops the rule');
       return false;
     });
-    if (request.decide({ ...ruleSet, rules }))
+    if (request.decide({ ...ruleSet, rules })) {
       rules.push(request.permission(this.ledger.cite(evidence)));
+    }
     return { ...ruleSet, rules };
   }
 }

@@ -75,8 +75,9 @@ export class SyscallRules {
     this.exceptions.set(record.name, exceptions);
     const args = exceptions.size < MAX_EXCEPTIONS ? narrowest(record, rules) : [];
     const key = formatJson(args);
-    if (!exceptions.has(key))
+    if (!exceptions.has(key)) {
       exceptions.set(key, { args, evidence: evidenceOf(record), refusedBy: origin });
+    }
   }
 
   build(usage: Usage, ledger: Ledger): SyscallPolicy {
@@ -123,8 +124,9 @@ export class SyscallRules {
     });
     const outright = added.find((rule) => rule.args.length === 0);
     if (outright) return [outright];
-    if (standing && !own.some((rule) => permits(rule.action)))
+    if (standing && !own.some((rule) => permits(rule.action))) {
       return [allow(ledger.explain('always allowed'))];
+    }
     const cited = (rule: SyscallRule): SyscallRule =>
       evidence && permits(rule.action) && rule.args.length === 0
         ? { ...rule, origin: ledger.cite(evidence) }

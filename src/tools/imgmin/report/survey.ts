@@ -26,13 +26,15 @@ export class Survey {
     this.usage.addNeeds(record, needs);
     for (const { path, spelled, access } of needs.files) {
       for (const rule of [path, spelled ?? path].flatMap((name) => this.matcher.matching(name))) {
-        if (rule.access & access && !this.fileRules.has(rule))
+        if (rule.access & access && !this.fileRules.has(rule)) {
           this.fileRules.set(rule, evidenceOf(record));
+        }
       }
       const known = this.paths.get(path);
       if (known) known.access |= access;
-      else if (this.paths.size < MAX_LISTED_PATHS)
+      else if (this.paths.size < MAX_LISTED_PATHS) {
         this.paths.set(path, { access, evidence: evidenceOf(record) });
+      }
     }
   }
 }
