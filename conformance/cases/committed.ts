@@ -32,6 +32,7 @@ export function writtenCases(): Case[] {
     ),
     written('time-wait', root, 'root'),
     written('sendfile', root, 'root'),
+    written('corners', root, 'root'),
     ...['append', 'mount-options'].map((name) =>
       written(name, { ...privileged, ...profile('apparmor', name) }, 'imported'),
     ),

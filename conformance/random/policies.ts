@@ -104,13 +104,15 @@ export function mountProfile(d: Dice): string {
     d.chance(0.5)
       ? `options=(${d.word('rw,bind rw,rbind bind rw,move ro,nodev rw,private ro,remount,bind')})`
       : `options${d.pick(['=', ' in '])}(${flags()})`;
+  // The parser refuses a rule that can match nothing, such as a type with only `bind`.
+  const loadable = (): string => options().replace(/\((?!.*\b(r[ow]|no))/, '(rw,');
   const type = (): string => d.word('fstype=tmpfs fstype={ramfs,proc} fstype=*');
   const condition = (): string =>
     d.pick([
       type,
       options,
       options,
-      () => `${type()} ${options()}`,
+      () => `${type()} ${loadable()}`,
       () => `${options()} ${options()}`,
     ])();
   const place = (): string => d.word('/mnt/ /mnt/** /tmp/{,**} /srv/** /** /*/');
@@ -118,7 +120,7 @@ export function mountProfile(d: Dice): string {
     () => `mount -> ${place()}`,
     () => `mount ${condition()}`,
     () => `mount ${condition()} -> ${place()}`,
-    () => `mount ${options()} ${place()} -> ${place()}`,
+    () => `mount ${loadable()} ${place()} -> ${place()}`,
     () => `remount ${options()} ${place()}`,
     () => `${d.word('umount remount')} ${place()}`,
   ];

@@ -24,23 +24,20 @@ export function unixScript(dice: Dice, length: number): string[] {
   });
 }
 
-/**
- * A round of TCP either binds and connects, or talks and hangs up: what becomes of a socket that is
- * used again after its connection has ended is not modelled. Each round has ports of its own.
- */
+/** Each round has ports of its own, since those of the last may be in TIME_WAIT. */
 export function inetScript(dice: Dice, length: number): string[] {
   return inRounds(length, (round) => {
     const family = dice.pick<InetFamily>(['AF_INET', 'AF_INET6']);
     const first = dice.pick([100, 2000, 2000]) + 2 * round;
     const address: Address = (d) => inetAddress(d, family, first + d.pick([0, 0, 1]));
-    const kind = dice.word('udp naming talking');
+    const kind = dice.word('udp naming talking both both');
     const socket = `socket(${family}, SOCK_${kind === 'udp' ? 'DGRAM' : 'STREAM'}|SOCK_NONBLOCK, 0)`;
-    const roles = kind === 'udp' ? [] : ['3 5', '4 6'].map((fds) => (d: Dice) => d.word(fds));
     const moves = [
-      ...(kind === 'talking' ? [] : namingMoves(address, () => socket, ...roles)),
+      ...(kind === 'talking' ? [] : namingMoves(address, () => socket)),
       ...(kind === 'naming' ? [] : talkingMoves(address)),
     ];
-    return [...meet(socket, address(dice)), ...dice.script(moves, 20)];
+    const lines = [...meet(socket, address(dice)), ...dice.script(moves, 20)];
+    return kind === 'udp' ? lines : lines.flatMap(withoutNagle);
   });
 }
 
@@ -53,6 +50,12 @@ export const SOCKET_KIND_MOVES: readonly Move[] = [
     return `close(3)\nsocket(${kind.replaceAll(',', ', ')})\nclose(3)`;
   },
 ];
+
+/** Nagle's algorithm holds a small write back for a timer, so what a read gets would be a race. */
+function withoutNagle(line: string): string[] {
+  const socket = /^(?:connect|listen)\((\d+)/.exec(line)?.[1];
+  return socket ? [`setsockopt(${socket}, SOL_TCP, TCP_NODELAY, [1], 4)`, line] : [line];
+}
 
 function inRounds(length: number, play: (round: number) => string[]): string[] {
   const lines: string[] = [];
@@ -80,13 +83,13 @@ const EITHER_MOVES: readonly Move[] = [
   (d) => `getsockopt(${fd(d)}, ${option(d)}, [0], [4])`,
 ];
 
-function namingMoves(address: Address, socket: Move, servers = fd, clients = fd): Move[] {
+function namingMoves(address: Address, socket: Move): Move[] {
   return [
     ...EITHER_MOVES,
     ...times(2, socket),
     ...times(2, (d) => `bind(${fd(d)}, ${address(d)})`),
-    ...times(2, (d) => `connect(${clients(d)}, ${address(d)})`),
-    (d) => `listen(${servers(d)}, 8)`,
+    ...times(2, (d) => `connect(${fd(d)}, ${address(d)})`),
+    (d) => `listen(${fd(d)}, 8)`,
     (d) => `setsockopt(${fd(d)}, ${option(d)}, [1], 4)`,
   ];
 }

@@ -100,9 +100,17 @@ export function anonymousPath(task: Task, kind: string, mode: number): Path {
   return new Mount(new Dentry(`${kind}:[${inode.ino}]`, undefined, inode), 0, kind).rootPath;
 }
 
-/** anon_inode_getfile: a file of no type, which /proc shows as `anon_inode:NAME`. */
-export function anonymousInode({ kernel }: Task, name: string): Path {
+/**
+ * anon_inode_getfile: a file of no type, which /proc shows as `anon_inode:NAME`. They all have one
+ * inode, and so one set of locks; here those of one descriptor table do.
+ */
+export function anonymousInode({ kernel, files }: Task, name: string): Path {
+  const shown = `anon_inode:${name}`;
+  for (const { file } of files.descriptors.values()) {
+    if (file.inode.type !== 0) continue;
+    return new Mount(new Dentry(shown, undefined, file.inode), 0, 'anon_inode').rootPath;
+  }
   const path = anonymousPath(kernel.init, 'anon_inode', 0o600);
-  path.dentry.name = `anon_inode:${name}`;
+  path.dentry.name = shown;
   return path;
 }

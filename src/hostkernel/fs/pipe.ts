@@ -92,6 +92,14 @@ export class Pipe implements FileOps {
     );
   }
 
+  /** wait_for_space, which comes before there is anything to send. */
+  refuseSplice(task: Task, { nonBlocking }: OpenFile): Errno | undefined {
+    if (this.readers > 0)
+      return nonBlocking && this.buffers.length >= this.slots ? 'EAGAIN' : undefined;
+    sendSignal(task, SIGPIPE);
+    return 'EPIPE';
+  }
+
   poll(_task: Task, { readable, writable }: OpenFile): number {
     const filled = this.buffers.length;
     const asReader =

@@ -17,27 +17,27 @@ import {
   takePort,
 } from './ports.js';
 import {
+  connectPair,
   DEFAULT_BUFFER,
   queueConnection,
   type Outgoing,
   type Protocol,
   type Socket,
 } from './socket.js';
+import { disconnect, reapConnections } from './tcp-close.js';
 
 export const inetProtocol: Protocol = {
-  bind: (task, socket, address) =>
-    (socket.kind.family === AF_INET ? bind4 : bind6)(task, socket, address),
+  bind(task, socket, address) {
+    reapConnections(socket.net);
+    const refusal = (socket.kind.family === AF_INET ? bind4 : bind6)(task, socket, address);
+    if (refusal) return refusal;
+    socket.hostLocked = !isWildcard(address.host);
+    socket.portLocked = address.port !== 0;
+    return undefined;
+  },
   connect: (io, socket, address) =>
     (socket.isDatagram ? connectUdp : connectTcp)(io, socket, address),
-  mayListen(task, socket) {
-    if (socket.isDatagram) return 'EOPNOTSUPP';
-    if (socket.state === 'connected' || socket.connecting) return 'EINVAL';
-    const { host, port } = socket.local;
-    if (!port) return takePort(task, socket, host, 0);
-    return socket.state !== 'listening' && isPortTaken(socket, host, port)
-      ? 'EADDRINUSE'
-      : undefined;
-  },
+  mayListen,
   sendDatagram,
 };
 
@@ -88,44 +88,75 @@ function mayBindPort(task: Task, { net }: Socket, port: number): Errno | undefin
   return nsCapable(task, net.userNamespace, 'CAP_NET_BIND_SERVICE') ? undefined : 'EACCES';
 }
 
+/** inet_listen and inet_csk_listen_start */
+function mayListen(task: Task, socket: Socket): Errno | undefined {
+  if (socket.isDatagram) return 'EOPNOTSUPP';
+  if (socket.state === 'connected' || socket.connecting) return 'EINVAL';
+  if (socket.state === 'listening') return undefined;
+  reapConnections(socket.net);
+  const { host, port } = socket.local;
+  if (port && isPortTaken(socket, host, port)) return 'EADDRINUSE';
+  if (socket.role === 'client') {
+    socket.formerLocal = undefined;
+    return 'EINVAL';
+  }
+  socket.role = 'listener';
+  return autobind(task, socket);
+}
+
 /** __inet_stream_connect. The handshake takes no time, though a non-blocking caller is not told. */
 function connectTcp(io: Io, socket: Socket, address: GivenAddress): Outcome {
   if (address.length < 2) return 'EINVAL';
   if (address.family === AF_UNSPEC) return socket.state === 'unconnected' ? 0 : UNMODELLED;
+  if (socket.disconnecting) return 'EINVAL';
   if (socket.connecting) {
     socket.connecting = false;
-    return socket.state === 'connected'
+    return socket.state === 'connected' && !socket.isFinished
       ? 0
-      : disconnect(socket, socket.takeError() ?? 'ECONNABORTED');
+      : failConnect(socket, socket.takeError() ?? 'ECONNABORTED');
   }
   if (socket.state !== 'unconnected') return 'EISCONN';
   const to = route(socket, address);
   if (isErrno(to)) return to;
-  const listener = receiversAt(socket, to).find(({ state }) => state === 'listening');
-  // A full backlog drops the SYN, and what follows depends on retransmission timers.
-  if (listener && listener.backlog.length > listener.maxBacklog) return UNMODELLED;
-  if (listener) {
-    if (autobind(io.call.task, socket)) return 'EADDRNOTAVAIL';
-    socket.local = sourceFor(socket, to);
-    const server = queueConnection(socket, listener, { ...to, family: listener.kind.family });
-    server.net.bound.add(server);
-    server.remote = { ...socket.local, family: server.kind.family };
-    socket.remote = to;
-  }
-  socket.readShut = socket.writeShut = !listener;
-  if (!listener && !socket.local.port) {
-    socket.formerLocal = { ...sourceFor(socket, to), port: freePort(io.call.task, socket) ?? 0 };
-  }
-  if (!io.file.nonBlocking) return listener ? 0 : disconnect(socket, 'ECONNREFUSED');
+  if (socket.role === 'listener') return 'EINVAL';
+  socket.role = 'client';
+  const outcome = handshake(io.call.task, socket, to);
+  if (outcome !== 0 && outcome !== 'ECONNREFUSED') return outcome;
+  if (!io.file.nonBlocking) return outcome && failConnect(socket, outcome);
   socket.connecting = true;
-  socket.error = listener ? undefined : 'ECONNREFUSED';
+  socket.error = outcome || undefined;
   return 'EINPROGRESS';
 }
 
-/** tcp_disconnect: once a failed connect has been reported, the socket may try again. */
-function disconnect(socket: Socket, failure: Errno): Errno {
-  socket.readShut = socket.writeShut = false;
-  socket.formerLocal &&= { ...socket.formerLocal, host: socket.local.host };
+function handshake(task: Task, socket: Socket, to: Address): 0 | Errno | typeof UNMODELLED {
+  const from = sourceFor(socket, to);
+  if (from.port !== 0 && from.port === to.port && from.host === to.host) {
+    // A simultaneous open: the socket answers its own SYN.
+    socket.local = from;
+    connectPair(socket, socket);
+    return 0;
+  }
+  const listener = receiversAt(socket, to).find(({ state }) => state === 'listening');
+  if (!listener) {
+    socket.readShut = socket.writeShut = true;
+    if (!from.port) socket.formerLocal = { ...from, port: freePort(task, socket) ?? 0 };
+    return 'ECONNREFUSED';
+  }
+  // A full backlog drops the SYN, and what follows depends on retransmission timers.
+  if (listener.backlog.length > listener.maxBacklog) return UNMODELLED;
+  if (autobind(task, socket)) return 'EADDRNOTAVAIL';
+  socket.local = sourceFor(socket, to);
+  const server = queueConnection(socket, listener, { ...to, family: listener.kind.family });
+  server.net.bound.add(server);
+  server.remote = { ...socket.local, family: server.kind.family };
+  socket.remote = to;
+  return 0;
+}
+
+/** Once a failed connect has been reported, the socket may try again. */
+function failConnect(socket: Socket, failure: Errno): Errno {
+  reapConnections(socket.net);
+  disconnect(socket);
   return failure;
 }
 

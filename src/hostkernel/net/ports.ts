@@ -33,7 +33,8 @@ export function takePort(
 ): Errno | undefined {
   const { bound } = socket.net;
   for (const other of bound) {
-    if ((other.lingersUntil ?? Infinity) <= task.kernel.scheduler.now) bound.delete(other);
+    if (other.closed && (other.lingersUntil ?? Infinity) <= task.kernel.scheduler.now)
+      bound.delete(other);
   }
   const port = wanted || freePort(task, socket);
   if (!port || isPortTaken(socket, host, port)) return 'EADDRINUSE';

@@ -55,11 +55,16 @@ const TIME_WAIT_NS = 60e9;
 export class Socket implements FileOps {
   state: 'unconnected' | 'listening' | 'connected' = 'unconnected';
   closed = false;
-  /** TIME_WAIT: it closed its TCP connection first, and holds its port until this virtual time. */
+  /** unhashed_state: a TCP socket that has listened can never connect, nor the other way round. */
+  role?: 'listener' | 'client';
+  /** TIME_WAIT: it ended its TCP connection first, and once closed holds its port until this virtual time. */
   lingersUntil: number | undefined;
   local: Address;
-  /** What a refused connect took and gave back. It shows until the socket has another port. */
+  /** What a connection took and gave back. It shows until the socket has another port. */
   formerLocal: Address | undefined;
+  /** SOCK_BINDADDR_LOCK and SOCK_BINDPORT_LOCK: bind named it, so it outlasts a connection. */
+  hostLocked?: boolean;
+  portLocked?: boolean;
   remote: Address | undefined;
   /** The other end of a connection, or of a connected Unix datagram socket. */
   peer: Socket | undefined;
@@ -77,6 +82,8 @@ export class Socket implements FileOps {
   writeShut = false;
   /** A connect has returned EINPROGRESS, and no later one has given its result. */
   connecting = false;
+  /** SS_DISCONNECTING: it was shut down with such a connect already failed, and is of no more use. */
+  disconnecting?: boolean;
   /** What the next call on it reports: Linux's sk_err. */
   error: Errno | undefined;
   /** The options that have been set, by {@link optionKey}. */
@@ -155,6 +162,7 @@ export class Socket implements FileOps {
     const reset = unaccepted || this.inbox.length > 0;
     const isTcp = this.kind.family !== AF_UNIX;
     if (reset && !this.isFinished) peer.error = isTcp && this.writeShut ? 'EPIPE' : 'ECONNRESET';
+    if (reset && !this.isFinished) peer.lingersUntil = this.lingersUntil = undefined;
     peer.readShut = true;
     // TCP learns that nobody is reading only from the answer to its next segment.
     peer.writeShut ||= reset || !isTcp;
@@ -162,13 +170,16 @@ export class Socket implements FileOps {
   }
 
   release({ inode }: OpenFile): void {
-    const { peer } = this;
-    const isFirst =
-      peer !== undefined && !peer.closed && !peer.writeShut && this.inbox.length === 0;
+    this.noteFin(inode.sb.kernel.scheduler.now);
     this.close();
-    if (!isFirst || this.kind.family === AF_UNIX) return;
-    this.lingersUntil = inode.sb.kernel.scheduler.now + TIME_WAIT_NS;
-    this.net.bound.add(this);
+    if (this.lingersUntil !== undefined) this.net.bound.add(this);
+  }
+
+  /** The end of a TCP connection that stops sending first is the one that will linger. */
+  noteFin(now: number): void {
+    const { peer } = this;
+    if (this.kind.family === AF_UNIX || !peer || peer.closed || peer.writeShut) return;
+    this.lingersUntil = now + TIME_WAIT_NS;
   }
 
   stopListening(): void {

@@ -90,6 +90,8 @@ function sendStream(io: Io, socket: Socket, message: Outgoing, sent: number): Ou
     socket.writeShut = true;
     socket.error = 'EPIPE';
     peer.error = 'ECONNRESET';
+    peer.lingersUntil = undefined;
+    if (peer.closed) peer.net.bound.delete(peer);
     return bytes.length;
   }
   const piece = bytes.subarray(sent, sent + Math.max(socket.sendBuffer - peer.inboxBytes, 0));

@@ -90,8 +90,9 @@ export function forceSignal(
 /** get_signal: acts on each pending signal that the thread does not block. */
 export function takeSignals(task: Task): void {
   const { group } = task;
-  const due = (task.pending | group.pending) & ~task.blockedSignals;
-  for (const signal of signalsIn(due)) {
+  // One that was sent both to the thread and to its process is taken twice.
+  const due = [task.pending, group.pending].flatMap((set) => signalsIn(set & ~task.blockedSignals));
+  for (const signal of due) {
     if (task.exited || (group.stopped && signal !== SIGKILL)) continue;
     dequeueSignal(task, signal);
     act(task, signal);

@@ -37,6 +37,8 @@ export class ThreadGroup {
   alarm: Alarm | undefined;
 
   processGroup: Pid;
+  /** When setpgid moved it there, on the scale of the host's pids, which order those born there. */
+  joinedAt?: number;
   session: Pid;
   /** By signal. One that is absent has its default action. CLONE_SIGHAND shares the map. */
   actions: Map<number, SignalAction>;
@@ -69,6 +71,11 @@ export class ThreadGroup {
   /** Whether it is pid 1 of its namespace. */
   get isInit(): boolean {
     return this.leader.pids.at(-1) === 1;
+  }
+
+  /** Lower for a process that has been longer in its process group. */
+  get joinOrder(): number {
+    return this.joinedAt ?? this.pid.pids[0] ?? 0;
   }
 
   /** The ids that a process group or session takes from it. */

@@ -91,7 +91,10 @@ function networkRule({ family, type }: NetworkRule): string[] {
   return families.map((each) => words('network', each, kind));
 }
 
-function mountRule({ operation, fstype, source, target, options, origin }: MountRule): string[] {
+function mountRule(rule: MountRule): string[] {
+  const { operation, fstype, source, target, options, origin } = rule;
+  // The parser refuses a rule that can match nothing, such as one for a bind of some type.
+  if (options?.required && patternsOf(rule, options).length === 0) return [];
   const glob = (prefix: string, text: string | undefined): string =>
     text === undefined ? '' : prefix + quoteGlob(parseGlob(text, origin));
   if (operation !== 'mount') return [words(operation, glob('oldroot=', source), glob('', target))];
@@ -120,10 +123,13 @@ function warnOfImpliedMapping(files: RuleSet<FileRule>, warnings: Warning[]): vo
 }
 
 function warnOfSpill(rule: MountRule, warnings: Warning[]): void {
-  if (!rule.options) return;
-  const { required, optional } = rule.options;
-  if (!spillsOver(required, mountPatterns(required | optional, optional, rule))) return;
-  warnings.push({ message: SPLIT_WARNING, origin: rule.origin });
+  const { options, origin } = rule;
+  if (!options || !spillsOver(options.required, patternsOf(rule, options))) return;
+  warnings.push({ message: SPLIT_WARNING, origin });
+}
+
+function patternsOf(rule: MountRule, { required, optional }: MountOptions): MountOptions[] {
+  return mountPatterns(required | optional, optional, rule);
 }
 
 function words(...parts: string[]): string {

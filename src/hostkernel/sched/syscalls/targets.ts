@@ -10,6 +10,8 @@ export function findTasks(caller: Task, which: number, who: number): Task[] {
   if (which === PRIO_PROCESS) return [findTask(caller, who) ?? []].flat();
   const visible = [...pidNamespace.tasks.values()];
   if (which === PRIO_PGRP) {
+    // Linux goes from the last to join to the first, and reports the last refusal that it meets.
+    visible.sort((a, b) => b.group.joinOrder - a.group.joinOrder);
     return visible.filter(({ group: { processGroup } }) =>
       who === 0
         ? samePid(processGroup, group.processGroup)

@@ -3,6 +3,7 @@ import { O_APPEND, S_IFIFO } from '../../../abi/constants/fs.js';
 import { isErrno } from '../../../abi/errno.js';
 import type { OpenFile } from '../../fs/open-file.js';
 import { securityFileWrite } from '../../fs/permission.js';
+import { Pipe } from '../../fs/pipe.js';
 import { itemsOf, numberOf, UNMODELLED, type Call, type Outcome } from '../call.js';
 import { defineRows } from '../row.js';
 import { MAX_TRANSFER } from './io.js';
@@ -24,7 +25,8 @@ function sysSendfile(call: Call): Outcome {
   if (start < 0 || call.long(3) < 0n) return 'EINVAL';
   const to = call.task.files.get(call.int(0));
   if (!to?.writable) return 'EBADF';
-  const refusal = to.inode.type === S_IFIFO ? undefined : securityFileWrite(call.task, to);
+  const refusal =
+    to.ops instanceof Pipe ? to.ops.refuseSplice(call.task, to) : securityFileWrite(call.task, to);
   if (refusal) return refusal;
   if (!from.inode.isRegular || from.inode.pseudo || to.inode.type === 0) return UNMODELLED;
   if (to.flags & O_APPEND && to.inode.type !== S_IFIFO) return 'EINVAL';

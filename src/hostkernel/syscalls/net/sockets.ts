@@ -15,6 +15,7 @@ import { anonymousPath, OpenFile, type Io } from '../../fs/open-file.js';
 import { readAddress } from '../../net/address.js';
 import { createSocket } from '../../net/create.js';
 import { connectPair, identityOf, Socket, type Protocol } from '../../net/socket.js';
+import { disconnect } from '../../net/tcp-close.js';
 import { waitOn } from '../../net/transfer.js';
 import type { Task } from '../../task/task.js';
 import type { Call, Outcome } from '../call.js';
@@ -32,7 +33,7 @@ export const socketRows = defineRows('network', {
   bind: {
     args: ['fd', 'in', 'size'],
     capabilities: ['CAP_NET_BIND_SERVICE'],
-    caveat: `${caveat} Reusing a TCP socket whose connection has ended is not modelled.`,
+    caveat,
     handler: onProtocol(({ call }, socket, protocol) => {
       const address = readAddress(call.arg(1), call.int(2));
       return isErrno(address) ? address : (protocol.bind(call.task, socket, address) ?? 0);
@@ -140,12 +141,14 @@ function shutdown({ call }: Io, socket: Socket): Outcome {
   const isUnix = socket.kind.family === AF_UNIX;
   socket.wakeAll();
   if (!isUnix && socket.state === 'listening') {
-    if (reads) socket.state = 'unconnected';
     if (reads) socket.stopListening();
+    if (reads) disconnect(socket);
     return 0;
   }
   const finished = socket.isFinished;
   if (socket.state === 'connected' && !finished) socket.connecting = false;
+  else if (socket.connecting) socket.disconnecting = true;
+  if (writes && !socket.writeShut) socket.noteFin(call.task.kernel.scheduler.now);
   socket.readShut ||= reads;
   socket.writeShut ||= writes;
   const { peer } = socket;

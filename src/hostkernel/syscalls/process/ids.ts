@@ -1,6 +1,7 @@
 /** Process ids, process groups and sessions. */
-import { findTask, processesIn, samePid } from '../../task/pid-namespace.js';
+import { type Pid, findTask, processesIn, samePid } from '../../task/pid-namespace.js';
 import type { Task } from '../../task/task.js';
+import type { ThreadGroup } from '../../task/thread-group.js';
 import type { Call, Outcome } from '../call.js';
 import { defineRows } from '../row.js';
 
@@ -49,14 +50,14 @@ function sysSetpgid(call: Call): Outcome {
   }
   if (group.leadsSession) return 'EPERM';
   if (pgid === pid) {
-    group.processGroup = group.pid;
+    join(group, group.pid);
     return 0;
   }
   const member = processesIn(pidNamespace).find(
     (each) => pidNamespace.numberOf(each.processGroup) === pgid,
   );
   if (!member || !samePid(member.session, caller.session)) return 'EPERM';
-  group.processGroup = member.processGroup;
+  join(group, member.processGroup);
   return 0;
 }
 
@@ -67,4 +68,12 @@ function sysSetsid({ task: { group, pidNamespace } }: Call): Outcome {
   if (group.leadsSession || leadsGroup) return 'EPERM';
   group.startSession();
   return pidNamespace.numberOf(group.session);
+}
+
+/** change_pid. It comes after every process there is, and before the next to be born. */
+function join(group: ThreadGroup, processGroup: Pid): void {
+  if (samePid(group.processGroup, processGroup)) return;
+  const tasks = [...group.leader.kernel.init.pidNamespace.tasks.values()];
+  group.joinedAt = tasks.reduce((last, task) => Math.max(last, task.group.joinOrder), 0) + 2 ** -20;
+  group.processGroup = processGroup;
 }

@@ -15,6 +15,7 @@ import { NET_NAMESPACE } from './namespaces.js';
 const FIELDS = [
   'state',
   'closed',
+  'role',
   'lingersUntil',
   'local',
   'formerLocal',
@@ -24,6 +25,9 @@ const FIELDS = [
   'readShut',
   'writeShut',
   'connecting',
+  'disconnecting',
+  'hostLocked',
+  'portLocked',
   'error',
 ] as const;
 

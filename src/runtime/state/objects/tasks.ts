@@ -113,6 +113,7 @@ const PROCESS_FIELDS = [
   'alarm',
   'hasExeced',
   'leadsSession',
+  'joinedAt',
   'stopped',
   'unreported',
   'dumpable',
