@@ -77,7 +77,10 @@ function lines(plot: typeof Plot, { series, xLabel, xScale }: Chart): Plot.PlotO
   });
   // Cores double, so the values measured make better ticks than powers of ten.
   const xs = new Set(series.flatMap(({ points }) => points.map(({ x }) => x)));
-  const ticks = xScale === 'log' && xs.size <= 12 ? { ticks: xs, tickFormat: (x: number) => x.toLocaleString('en-US') } : {};
+  const ticks =
+    xScale === 'log' && xs.size <= 12
+      ? { ticks: xs, tickFormat: (x: number) => x.toLocaleString('en-US') }
+      : {};
   return {
     x: {
       ...ticks,

@@ -14,7 +14,10 @@ let files = 0;
 /** The path of a new file. ` / ` separates lines, as a line feed does. */
 export function saved(content: string | Buffer, extension = 'strace') {
   const path = join(folder, `${++files}.${extension}`);
-  writeFileSync(path, typeof content === 'string' ? `${content.replaceAll(' / ', '\n')}\n` : content);
+  writeFileSync(
+    path,
+    typeof content === 'string' ? `${content.replaceAll(' / ', '\n')}\n` : content,
+  );
   return path;
 }
 
