@@ -94,8 +94,9 @@ export class Pipe implements FileOps {
 
   /** wait_for_space, which comes before there is anything to send. */
   refuseSplice(task: Task, { nonBlocking }: OpenFile): Errno | undefined {
-    if (this.readers > 0)
+    if (this.readers > 0) {
       return nonBlocking && this.buffers.length >= this.slots ? 'EAGAIN' : undefined;
+    }
     sendSignal(task, SIGPIPE);
     return 'EPIPE';
   }

@@ -33,8 +33,9 @@ export function takePort(
 ): Errno | undefined {
   const { bound } = socket.net;
   for (const other of bound) {
-    if (other.closed && (other.lingersUntil ?? Infinity) <= task.kernel.scheduler.now)
+    if (other.closed && (other.lingersUntil ?? Infinity) <= task.kernel.scheduler.now) {
       bound.delete(other);
+    }
   }
   const port = wanted || freePort(task, socket);
   if (!port || isPortTaken(socket, host, port)) return 'EADDRINUSE';

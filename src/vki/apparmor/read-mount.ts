@@ -50,8 +50,9 @@ export function readMountRule(
   if (spillsOver(set & ~clear, patterns)) rule.warn(`${SPLIT_WARNING}, and it is read so`);
   // Only words that are not modelled, such as a filesystem's own options.
   if ((set | clear) === 0) return [{ ...base, options: { required: 0, optional: 0 } }];
-  if (patterns.length === 0)
+  if (patterns.length === 0) {
     rule.warn('apparmor_parser refuses this rule, which can match no mount');
+  }
   return patterns.map((options) => ({ ...base, options }));
 }
 
