@@ -73,6 +73,11 @@ export class FileGuard {
       isOwner: made.uid === task.cred.fsuid,
       linkTo: this.limitsLinks && made.linkTo ? pathName(made.linkTo).name : undefined,
     };
+    if (use.linkTo === '/') {
+      // apparmor_parser pairs `l` with every target but this one.
+      const denial = { denied: access, origin: this.ruleSet.defaultOrigin, explicit: false };
+      return this.refuse(task, use.path, denial, 'no rule allows a hard link to /');
+    }
     const past = this.tables.lastingNames(directory.dentry.inode).map((name) => name + leaf);
     return this.checkName(task, use) ?? this.checkPast(task, use, past);
   }

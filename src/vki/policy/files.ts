@@ -34,10 +34,6 @@ export class FileMatcher {
   decideLink(newPath: string, targetPath: string, isOwner: boolean): FileDenial | undefined {
     const refused = this.decide(newPath, EVERY_ACCESS, isOwner)?.denied ?? 0;
     if (refused & Access.LINK) return this.decide(newPath, Access.LINK, isOwner);
-    // The parser pairs `l` with every target but the root directory.
-    if (targetPath === '/') {
-      return { denied: Access.LINK, origin: this.ruleSet.defaultOrigin, explicit: false };
-    }
     if (!isOwner) return undefined;
     return this.decide(targetPath, EVERY_ACCESS & ~refused & ~Access.LINK, isOwner);
   }
