@@ -25,7 +25,8 @@ import { lookupPath } from '../../fs/walk.js';
 import type { Task } from '../../task/task.js';
 import { UNMODELLED, type Call, type Outcome } from '../call.js';
 import { defineRows } from '../row.js';
-import { mayMount, openFilesOn } from './umount.js';
+import { hasWriters, mustStayWritable } from '../../fs/mount-users.js';
+import { mayMount } from './umount.js';
 import { targetOf } from './paths.js';
 
 export const mountRows = defineRows('mounts', {
@@ -133,11 +134,9 @@ function remount(task: Task, target: Path, asked: number): Errno | undefined {
   const wholeFs = !(flags & MS_BIND);
   if (wholeFs && !nsCapable(task, mount.sb.userNamespace, 'CAP_SYS_ADMIN')) return 'EPERM';
   const readOnly = (flags & MS_RDONLY) !== 0;
-  const inWay = openFilesOn(task, (other) => (wholeFs ? other.sb === mount.sb : other === mount));
-  const busy = inWay.some(
-    ({ writable, inode }) => (writable && inode.isRegular) || (wholeFs && inode.nlink === 0),
-  );
-  if (readOnly && busy) return 'EBUSY';
+  if (readOnly && (wholeFs ? mustStayWritable(task, mount.sb) : hasWriters(task, mount))) {
+    return 'EBUSY';
+  }
   if (wholeFs) mount.sb.readOnly = readOnly;
   mount.flags = flags & PER_MOUNT_FLAGS;
   return undefined;

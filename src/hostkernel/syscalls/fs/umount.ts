@@ -10,8 +10,8 @@ import { isErrno, type Errno } from '../../../abi/errno.js';
 import { nsCapable } from '../../cred/capable.js';
 import { pathName, ruledName } from '../../fs/d-path.js';
 import { attachMount, detachMount } from '../../fs/mount-tree.js';
-import { followMounts, samePath, type Mount } from '../../fs/mount.js';
-import type { OpenFile } from '../../fs/open-file.js';
+import { followMounts, samePath } from '../../fs/mount.js';
+import { isInUse, liveTasks, mustStayWritable } from '../../fs/mount-users.js';
 import { lookupPath } from '../../fs/walk.js';
 import type { Task } from '../../task/task.js';
 import { UNMODELLED, type Call, type Outcome } from '../call.js';
@@ -62,13 +62,6 @@ export function mayMount(task: Task): Errno | undefined {
   return nsCapable(task, task.namespaces.mnt.userNamespace, 'CAP_SYS_ADMIN') ? undefined : 'EPERM';
 }
 
-/** The files that any task has open on the chosen mounts. */
-export function openFilesOn(task: Task, chosen: (mount: Mount) => boolean): OpenFile[] {
-  return liveTasks(task)
-    .flatMap(({ files }) => [...files.descriptors.values()].map(({ file }) => file))
-    .filter(({ path }) => chosen(path.mount));
-}
-
 function sysUmount(call: Call): Outcome {
   const { task } = call;
   const flags = call.int(1);
@@ -93,20 +86,14 @@ function sysUmount(call: Call): Outcome {
   if (refusal) return refusal;
   if (flags & MNT_EXPIRE) return flags & (MNT_FORCE | MNT_DETACH) ? 'EINVAL' : UNMODELLED;
 
-  const files = openFilesOn(task, (other) => other === mount);
   if (mount === task.fs.root.mount && !(flags & MNT_DETACH)) {
     // A task's own root is not unmounted, but made read-only.
     if (!nsCapable(task, mount.sb.userNamespace, 'CAP_SYS_ADMIN')) return 'EPERM';
-    if (files.some(({ writable, inode }) => writable && inode.isRegular)) return 'EBUSY';
+    if (mustStayWritable(task, mount.sb)) return 'EBUSY';
     mount.sb.readOnly = true;
     return 0;
   }
-  const entered = liveTasks(task).some(
-    ({ fs }) => fs.cwd.mount === mount || fs.root.mount === mount,
-  );
-  if (!(flags & MNT_DETACH) && (entered || files.length > 0 || mount.children.size > 0)) {
-    return 'EBUSY';
-  }
+  if (!(flags & MNT_DETACH) && isInUse(task, mount)) return 'EBUSY';
   for (const each of [...mount.tree()]) if (each === mount || !each.locked) detachMount(each);
   return 0;
 }
@@ -152,8 +139,4 @@ function sysPivotRoot(call: Call): Outcome {
   }
   task.kernel.text.attach_mnt(task, newRoot);
   return 0;
-}
-
-function liveTasks({ kernel }: Task): Task[] {
-  return [...kernel.init.pidNamespace.tasks.values()].filter(({ exited }) => !exited);
 }
