@@ -61,6 +61,11 @@ export class Inode {
     return this.type === S_IFLNK;
   }
 
+  /** Not a device, FIFO or socket, so writing to it writes to its filesystem. */
+  get isStored(): boolean {
+    return this.isRegular || this.isDirectory || this.isSymlink;
+  }
+
   get data(): FileData {
     return (this.contents ??= new FileData());
   }

@@ -23,13 +23,10 @@ export function mustStayWritable(task: Task, sb: Superblock): boolean {
   );
 }
 
-/** Every task of the host that has not exited. */
-export function liveTasks({ kernel }: Task): Task[] {
-  return [...kernel.init.pidNamespace.tasks.values()].filter(({ exited }) => !exited);
-}
-
 function heldPaths(task: Task): Path[] {
-  const directories = liveTasks(task).flatMap(({ fs }) => [fs.root, fs.cwd]);
+  const directories = task.kernel.init.pidNamespace
+    .liveTasks()
+    .flatMap(({ fs }) => [fs.root, fs.cwd]);
   return [...directories, ...openFiles(task).map(({ path }) => path)];
 }
 
@@ -38,7 +35,7 @@ function writers(task: Task): OpenFile[] {
 }
 
 function openFiles(task: Task): OpenFile[] {
-  return liveTasks(task).flatMap(({ files }) =>
-    [...files.descriptors.values()].map(({ file }) => file),
-  );
+  return task.kernel.init.pidNamespace
+    .liveTasks()
+    .flatMap(({ files }) => [...files.descriptors.values()].map(({ file }) => file));
 }

@@ -26,9 +26,9 @@ export function inodePermission(
   access?: AccessMask,
 ): Errno | undefined {
   const { inode } = path.dentry;
-  const stored = inode.isRegular || inode.isDirectory || inode.isSymlink;
   if (mask & MAY_WRITE) {
-    const readOnly = stored && inode.sb.readOnly && task.kernel.text.mnt_want_write(task, path);
+    const readOnly =
+      inode.isStored && inode.sb.readOnly && task.kernel.text.mnt_want_write(task, path);
     if (readOnly || inode.pseudo?.node.immutable) return readOnly || 'EPERM';
   }
   const refusal = task.kernel.text.generic_permission(

@@ -60,6 +60,11 @@ export class PidNamespace {
     for (let pid = RESERVED_PIDS; pid < pidMax; pid++) if (isFree(pid)) return pid;
     return undefined;
   }
+
+  /** The tasks visible here that have not exited. */
+  liveTasks(): Task[] {
+    return [...this.tasks.values()].filter(({ exited }) => !exited);
+  }
 }
 
 /** Makes a task visible under `pids`, from the host's namespace down to its own. */

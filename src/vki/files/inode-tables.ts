@@ -39,7 +39,7 @@ export class InodeTables {
 
   /** Marks all that the container's tasks can see. */
   markAll(): void {
-    const tasks = [...this.pidNamespace.tasks.values()].filter((task) => !task.exited);
+    const tasks = this.pidNamespace.liveTasks();
     for (const { root } of new Set(tasks.map((task) => task.namespaces.mnt))) this.markMounts(root);
   }
 

@@ -115,10 +115,9 @@ function sysAccess(call: Call): Outcome {
 function mayAccess({ task }: Call, path: Path, mode: number): Errno | undefined {
   const { inode } = path.dentry;
   if (mode & X_OK && inode.isRegular && isNoExec(path)) return 'EACCES';
-  const stored = inode.isRegular || inode.isDirectory || inode.isSymlink;
   return (
     inodePermission(task, path, mode) ??
-    (mode & W_OK && stored ? task.kernel.text.mnt_want_write(task, path) : undefined)
+    (mode & W_OK && inode.isStored ? task.kernel.text.mnt_want_write(task, path) : undefined)
   );
 }
 

@@ -11,7 +11,7 @@ import { nsCapable } from '../../cred/capable.js';
 import { pathName, ruledName } from '../../fs/d-path.js';
 import { attachMount, detachMount } from '../../fs/mount-tree.js';
 import { followMounts, samePath } from '../../fs/mount.js';
-import { isInUse, liveTasks, mustStayWritable } from '../../fs/mount-users.js';
+import { isInUse, mustStayWritable } from '../../fs/mount-users.js';
 import { lookupPath } from '../../fs/walk.js';
 import type { Task } from '../../task/task.js';
 import { UNMODELLED, type Call, type Outcome } from '../call.js';
@@ -133,7 +133,7 @@ function sysPivotRoot(call: Call): Outcome {
   [incoming.locked, outgoing.locked] = [outgoing.locked, false];
   attachMount(incoming, place);
   attachMount(outgoing, old);
-  for (const { fs } of liveTasks(task)) {
+  for (const { fs } of task.kernel.init.pidNamespace.liveTasks()) {
     if (samePath(fs.root, root)) fs.root = newRoot;
     if (samePath(fs.cwd, root)) fs.cwd = newRoot;
   }
